@@ -23,7 +23,7 @@ pub fn readings(engine: &mut Engine, entry: &Entry, result: Term, limits: &Limit
 pub fn value(mut readings: Vec<Reading>, chosen: Option<Encoding>) -> Option<String> {
     if let Some(chosen) = chosen {
         let rank = |it: &Reading| match it.encodings() {
-            [] if matches!(it.kind(), "boolean" | "pair" | "list of pairs") => 1,
+            [] if matches!(it.kind(), "boolean" | "pair" | "list of pairs" | "quotation") => 1,
             [] => 0,
             // The empty tree is `true` under every encoding, and is seldom what is meant.
             own if own.contains(&chosen) => 2 * u8::from(it.kind() == "tree"),

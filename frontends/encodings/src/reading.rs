@@ -2,6 +2,7 @@
 
 mod declared;
 mod kind;
+mod quotation;
 mod writer;
 
 use std::fmt;
@@ -28,7 +29,7 @@ pub struct Reading {
 }
 
 impl Reading {
-    /// `numeral`, `boolean`, `list`, `tree`, `pair` or `list of pairs`, the last for
+    /// `numeral`, `boolean`, `list`, `tree`, `quotation`, `pair` or `list of pairs`, the last for
     /// `\p. p head tail` with false at the end; or `data T` for a datatype called `T`.
     pub fn kind(&self) -> &str {
         &self.kind
@@ -66,7 +67,7 @@ impl fmt::Display for Reading {
     }
 }
 
-/// Every reading of a normal form as a numeral, a boolean, a list, a tree or a pair, in that
+/// Every reading of a normal form as a numeral, a boolean, a list, a tree, a pair or a quotation, in that
 /// order. It takes time linear in the graph, however large the tree.
 ///
 /// ```

@@ -9,6 +9,8 @@ use std::collections::{HashMap, HashSet};
 use lamnorm_engine::value::{Env, Forced};
 use lamnorm_engine::{Engine, Error, Options, Term, View};
 
+use crate::rewrite::rewrite;
+
 /// How often the value of each of the `wanted` centres is applied, where that is a closed function.
 pub fn count(
     engine: &mut Engine,
@@ -37,38 +39,14 @@ fn expanded(
     wanted: &HashSet<u32>,
     done: &mut HashMap<Term, Term>,
 ) -> Result<Term, Error> {
-    let mut pending = vec![root];
-    while let Some(&term) = pending.last() {
-        let view = engine.view(term);
-        let parts = match view {
-            View::App(function, argument) => [Some(function), Some(argument)],
-            View::Lam(body) | View::CostCentre(_, body) => [Some(body), None],
-            _ => [engine.definition(term), None],
-        };
-        let waiting = pending.len();
-        pending.extend(parts.iter().flatten().filter(|part| !done.contains_key(part)));
-        if pending.len() > waiting {
-            continue;
+    rewrite(engine, root, done, |engine, _, term| match engine.view(term) {
+        View::CostCentre(centre, body)
+            if wanted.contains(&centre) && engine.loose_range(body) == 0 =>
+        {
+            computed(engine, centre, body)
         }
-        pending.pop();
-        if done.contains_key(&term) {
-            continue;
-        }
-        let result = match (view, parts.map(|part| part.map(|part| done[&part]))) {
-            (_, [Some(function), Some(argument)]) => engine.app(function, argument),
-            (View::Lam(_), [Some(body), _]) => engine.lam(body),
-            (View::CostCentre(centre, _), [Some(body), _]) => {
-                match wanted.contains(&centre) && engine.loose_range(body) == 0 {
-                    true => computed(engine, centre, body)?,
-                    false => engine.cost_centre(centre, body),
-                }
-            }
-            (_, [Some(body), _]) => engine.define("counted", body)?,
-            _ => term,
-        };
-        done.insert(term, result);
-    }
-    Ok(done[&root])
+        _ => Ok(term),
+    })
 }
 
 /// The closed `body` of a computed definition, counting its calls if it is a function. Anything else

@@ -81,11 +81,11 @@ impl Diff {
         definitions
             .sort_by_key(|change| Reverse(by.of(&change.after).abs_diff(by.of(&change.before))));
         Diff {
-            file: after.file.clone(),
+            file: after.title(),
             total: after.total,
             stopped: after.stopped.clone(),
             before: Before {
-                file: before.file.clone(),
+                file: before.title(),
                 total: before.total,
                 stopped: before.stopped.clone(),
             },

@@ -19,17 +19,20 @@
 //! # Ok::<(), lamnorm_untyped::ReadError>(())
 //! ```
 
+mod branches;
 mod calls;
 mod counts;
 mod data;
 mod diff;
 mod folded;
 mod latex;
+mod level;
 mod metric;
 mod page;
 mod program;
 mod record;
 mod report;
+mod rewrite;
 mod sources;
 mod table;
 mod tree;
@@ -41,5 +44,5 @@ pub use metric::Metric;
 pub use page::{page, page_by};
 pub use program::Program;
 pub use record::{Settings, Stopped};
-pub use report::{Definition, Level, Phases, Report, ReportError, Sample, Stack};
+pub use report::{Branch, Definition, Level, Phases, Report, ReportError, Sample, Stack};
 pub use table::{Tables, diff_table, table};

@@ -10,7 +10,7 @@ use lamnorm_untyped::{Centre, ReadError, Reader, Source};
 
 use crate::sources::Sources;
 
-/// Terms of one engine, with a cost centre around each definition.
+/// Terms of one engine, with a cost centre around each definition and each branch.
 #[derive(Debug)]
 pub struct Program {
     pub(crate) file: String,
@@ -25,7 +25,8 @@ pub struct Program {
 
 impl Program {
     /// The terms of an untyped source. `reader` is one that `labels` is
-    /// [attached](QuoteLabels::attach) to, and is left with the source's warnings.
+    /// [attached](QuoteLabels::attach) to, and is left with the source's warnings and with
+    /// [centres for branches](Reader::branch_centres).
     pub fn untyped(
         engine: &mut Engine,
         reader: &mut Reader,
@@ -33,6 +34,7 @@ impl Program {
         source: &Source,
     ) -> Result<Program, ReadError> {
         let start = Instant::now();
+        *reader = std::mem::take(reader).branch_centres(true);
         let entries = reader.read(engine, source).into_iter();
         let goals = entries.map(|it| it.map(|it| (it.term, it.line))).collect::<Result<_, _>>()?;
         let mut sources = Sources::new(source);
@@ -119,6 +121,11 @@ impl Program {
         &self.file
     }
 
+    /// How many terms it runs.
+    pub fn len(&self) -> usize {
+        self.goals.len()
+    }
+
     /// Whether it has no term to run.
     pub fn is_empty(&self) -> bool {
         self.goals.is_empty()
@@ -126,5 +133,5 @@ impl Program {
 }
 
 fn erased(limits: Limits) -> Settings {
-    Settings::new().limits(limits).erased(true).cost_centres(true)
+    Settings::new().limits(limits).erased(true).cost_centres(true).branch_centres(true)
 }

@@ -2,9 +2,10 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use lamnorm_engine::{Engine, Error, Options, Stop, Term};
+use lamnorm_engine::{Engine, Error, Limits, Options, Stop, Term};
 use lamnorm_untyped::{figures, show};
 
+use crate::branches::Branches;
 use crate::counts::Counts;
 use crate::program::Program;
 use crate::report::{Level, Phases, Report, Sample};
@@ -17,12 +18,13 @@ pub struct Settings {
     options: Options,
     tower: bool,
     all_calls: bool,
+    branches: Option<Limits>,
 }
 
 impl Settings {
     /// `options` are those of each term's query, such as its limits.
     pub fn new(options: Options) -> Self {
-        Settings { options, tower: false, all_calls: false }
+        Settings { options, tower: false, all_calls: false, branches: None }
     }
 
     /// Whether the terms are the levels of a tower even if their normal forms differ.
@@ -37,6 +39,13 @@ impl Settings {
     pub fn all_calls(self, all_calls: bool) -> Self {
         Settings { all_calls, ..self }
     }
+
+    /// Asks for a second run, within these limits of time and memory, that counts the work of each
+    /// [`Branch`](crate::Branch).
+    #[must_use]
+    pub fn branches(self, limits: Limits) -> Self {
+        Settings { branches: Some(limits), ..self }
+    }
 }
 
 /// Why a run has ended early.
@@ -45,13 +54,14 @@ impl Settings {
 pub struct Stopped {
     /// What the engine said.
     pub error: Error,
-    /// The line of the term that was running, or none in the second run.
+    /// The line of the term that was running, or none in a second run.
     pub line: Option<usize>,
 }
 
 impl Program {
     /// Normalizes the terms in order, up to the first that is stopped. The report has the work so far.
-    pub fn record(self, engine: &mut Engine, settings: &Settings) -> (Report, Option<Stopped>) {
+    pub fn record(mut self, engine: &mut Engine, settings: &Settings) -> (Report, Option<Stopped>) {
+        let branches = Branches::take(engine, &mut self);
         let quoted = self.centres.iter().filter(|(_, centre)| centre.is_quoted());
         let quoted = HashSet::from_iter(quoted.map(|&(id, _)| id));
         engine.mark_quoted(quoted.iter().copied());
@@ -94,6 +104,7 @@ impl Program {
                 seconds: stats.elapsed.as_secs_f64(),
                 overhead: below.map(|below| counts.beta_steps as f64 / below as f64),
                 unfinished: outcome.is_err(),
+                branches: Vec::new(),
             });
             match outcome {
                 Ok(normal) => normals.push(normal),
@@ -101,6 +112,18 @@ impl Program {
                     stop = Some(Stopped { error, line: Some(line) });
                     break;
                 }
+            }
+        }
+        let stopped = stop.as_ref().map(|stop| reason(&stop.error).to_owned());
+        let mut all_branches = Vec::new();
+        // A run that has used up its time or memory is not repeated.
+        if let (Some(limits), None | Some("steps")) = (settings.branches, stopped.as_deref()) {
+            match branches.count(engine, &mut levels, &settings.options, limits) {
+                Ok(counted) => all_branches = counted,
+                Err(error @ Error::Stopped(Stop::Cancelled)) => {
+                    stop = Some(Stopped { error, line: None });
+                }
+                Err(_) => {}
             }
         }
         // A tower computes one thing again and again, at a greater cost each time.
@@ -116,7 +139,6 @@ impl Program {
         for (level, nodes) in trees.into_iter().enumerate() {
             tree.add(&nodes, is_tower.then_some(level));
         }
-        let stopped = stop.as_ref().map(|stop| reason(&stop.error).to_owned());
         engine.mark_quoted([]);
         if settings.all_calls && stop.is_none() {
             let mut wanted = tree.uncalled();
@@ -148,6 +170,8 @@ impl Program {
             heap,
             levels,
             results,
+            branches: all_branches,
+            level: None,
             sources,
         };
         (report, stop)

@@ -33,6 +33,12 @@ pub struct Report {
     /// The normal form of each term that has reached one, in a few words.
     #[serde(default)]
     pub results: Vec<String>,
+    /// Those that did any work, most β-steps first, if [they were counted](crate::Settings::branches).
+    #[serde(default)]
+    pub branches: Vec<Branch>,
+    /// The level of the tower, if this is the [profile of one](Report::of_level).
+    #[serde(default)]
+    pub level: Option<usize>,
     /// The text of the program, and of each file with a definition. A saved profile has none.
     #[serde(skip)]
     pub sources: BTreeMap<String, String>,
@@ -66,6 +72,22 @@ impl Definition {
             n => format!("{}#{n}", self.name),
         }
     }
+}
+
+/// The work of an abstraction that is written as an argument, such as a branch of a match. It is part
+/// of the own work of the definition that holds it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Branch {
+    /// That definition and the binders, as in `length.λhead tail`.
+    pub name: String,
+    /// That of its first binder.
+    pub place: Place,
+    /// Without what it calls, and without the branches inside it.
+    #[serde(flatten)]
+    pub own: Counts,
+    /// How often it was given its arguments.
+    pub calls: u64,
 }
 
 /// A node of the call tree.
@@ -128,6 +150,9 @@ pub struct Level {
     /// Whether the run was stopped in this level. It then has no overhead.
     #[serde(default)]
     pub unfinished: bool,
+    /// Its part of the report's `branches`.
+    #[serde(default)]
+    pub branches: Vec<Branch>,
 }
 
 /// Bytes that are no saved profile.

@@ -22,13 +22,17 @@ pub struct Tables {
 }
 
 impl Tables {
-    /// The `top` definitions by `metric`, the levels of a tower, and the quoted definitions.
+    /// The `top` definitions and branches by `metric`, the levels of a tower, and the quoted definitions.
     pub fn new(report: &Report, metric: Metric, top: usize) -> Tables {
-        let mut tables =
-            vec![ranking(report, metric, top), tower(&report.levels), quoted(report, metric, top)];
+        let mut tables = vec![
+            ranking(report, metric, top),
+            branches(report, metric, top),
+            tower(&report.levels),
+            quoted(report, metric, top),
+        ];
         tables.retain(|rows| rows.len() > 1);
         Tables {
-            summary: summary(&report.file, &report.total, report.stopped.is_some()),
+            summary: summary(&report.title(), &report.total, report.stopped.is_some()),
             tables,
             footer: Some(results(&report.results) + &phases(&report.phases) + &heap(report)),
         }
@@ -85,8 +89,7 @@ fn ranking(report: &Report, metric: Metric, top: usize) -> Rows {
     };
     let (shown, rest) = ranked.split_at(top.min(ranked.len()));
     rows.extend(shown.iter().map(|it| {
-        let calls = if it.calls == 0 { "-".to_owned() } else { figures::count(it.calls) };
-        cells(it.label(), &it.own, [share(&it.inherited), calls], place(&it.place))
+        cells(it.label(), &it.own, [share(&it.inherited), calls(it.calls)], place(&it.place))
     }));
     if !rest.is_empty() {
         let mut sum = Counts::default();
@@ -94,6 +97,23 @@ fn ranking(report: &Report, metric: Metric, top: usize) -> Rows {
         rows.push(cells(format!("({} more)", rest.len()), &sum, Default::default(), String::new()));
     }
     rows
+}
+
+/// The branches that have a part in `metric`.
+fn branches(report: &Report, metric: Metric, top: usize) -> Rows {
+    let mut ranked = Vec::from_iter(report.branches.iter().filter(|it| metric.of(&it.own) > 0));
+    ranked.sort_by_key(|it| Reverse(metric.of(&it.own)));
+    let mut rows = vec![row(["branch", metric.heading(), "own", "calls", "place"])];
+    rows.extend(ranked.iter().take(top).map(|it| {
+        let own = metric.of(&it.own);
+        let share = percent(own as f64, metric.of(&report.total) as f64);
+        vec![it.name.clone(), metric.show(own), share, calls(it.calls), it.place.to_string()]
+    }));
+    rows
+}
+
+fn calls(calls: u64) -> String {
+    if calls == 0 { "-".to_owned() } else { figures::count(calls) }
 }
 
 /// The quoted definitions, by the work that is done on them.

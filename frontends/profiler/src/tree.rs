@@ -13,7 +13,7 @@ use crate::report::{Definition, Stack};
 /// Stands for the work outside every definition. No program can define this name.
 const MAIN: &str = "(main)";
 
-/// The call tree of all goals so far. Definition 0 and stack 0 are [`MAIN`].
+/// The call tree of all goals so far. Stack 0 is [`MAIN`].
 pub struct Tree {
     definitions: Vec<Definition>,
     /// By cost centre. A file that is read twice gives two centres for one definition.
@@ -23,6 +23,11 @@ pub struct Tree {
     stacks: Vec<Stack>,
     /// By parent and definition.
     children: HashMap<(usize, usize), usize>,
+}
+
+/// What the root of a level of a tower is called.
+pub fn level_name(level: usize) -> String {
+    format!("(level {level})")
 }
 
 fn idle(name: String, occurrence: usize, place: Option<Place>) -> Definition {
@@ -54,10 +59,20 @@ impl Tree {
         }
     }
 
+    /// The tree of these stacks, of which the first is the root, with no counts in its definitions yet.
+    pub fn of_stacks(definitions: &[Definition], stacks: Vec<Stack>) -> Tree {
+        let idle = |it: &Definition| idle(it.name.clone(), it.occurrence, it.place.clone());
+        Tree {
+            definitions: definitions.iter().map(idle).collect(),
+            stacks,
+            ..Tree::new(Vec::new(), HashMap::new())
+        }
+    }
+
     /// Adds the tree of one query, under a root of its own if it is a `level` of a tower.
     pub fn add(&mut self, nodes: &[ProfileNode], level: Option<usize>) {
         let root = level.map_or(0, |level| {
-            self.definitions.push(idle(format!("(level {level})"), 1, None));
+            self.definitions.push(idle(level_name(level), 1, None));
             self.child(0, self.definitions.len() - 1)
         });
         let mut stack_of: Vec<usize> = Vec::with_capacity(nodes.len());
@@ -107,10 +122,10 @@ impl Tree {
     /// The definitions that did any work, ranked, and the stacks that did.
     pub fn finish(mut self) -> (Vec<Definition>, Vec<Stack>) {
         let below = self.attribute();
-        let worked = |index: usize, counts: &Counts| index == 0 || *counts != Counts::default();
+        let (root, none) = (self.stacks[0].definition, Counts::default());
         let mut ranked = Vec::from_iter(self.definitions.into_iter().enumerate());
         let mut rank = vec![0; ranked.len()];
-        ranked.retain(|(index, definition)| worked(*index, &definition.inherited));
+        ranked.retain(|(index, definition)| *index == root || definition.inherited != none);
         ranked.sort_by_key(|(_, it)| Reverse((it.own.beta_steps, it.inherited.beta_steps)));
         for (position, (index, _)) in ranked.iter().enumerate() {
             rank[*index] = position;
@@ -119,7 +134,7 @@ impl Tree {
         let mut moved_to = Vec::with_capacity(self.stacks.len());
         for (index, stack) in self.stacks.into_iter().enumerate() {
             moved_to.push(kept.len());
-            if worked(index, &below[index]) {
+            if index == 0 || below[index] != none {
                 let parent = stack.parent.map(|parent| moved_to[parent]);
                 kept.push(Stack { parent, definition: rank[stack.definition], ..stack });
             }
@@ -148,7 +163,8 @@ impl Tree {
                 continue;
             }
             self.definitions[definition].own += own;
-            self.definitions[definition].calls += calls;
+            self.definitions[definition].calls =
+                self.definitions[definition].calls.saturating_add(calls);
             if open[definition] == 0 {
                 self.definitions[definition].inherited += below[index];
             }

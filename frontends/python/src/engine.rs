@@ -242,7 +242,7 @@ impl Core {
             }
             *self.reduced() = None;
             let settings = Settings::new(Options::new().limits(limits.into())).all_calls(all_calls);
-            match program.record(&mut state.engine, &settings) {
+            match program.record(&mut state.engine, &settings.branches(limits.into())) {
                 (report, None) => Ok(serde_json::to_string(&report)?),
                 (_, Some(stopped)) => Err(stopped.error.into()),
             }

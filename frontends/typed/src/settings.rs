@@ -10,6 +10,7 @@ pub struct Settings {
     pub(crate) erased: bool,
     pub(crate) named: bool,
     pub(crate) cost_centres: bool,
+    pub(crate) branch_centres: bool,
     pub(crate) translating: bool,
     /// Whether a translation is checked and compared with its source.
     pub(crate) audit: bool,
@@ -23,6 +24,7 @@ impl Default for Settings {
             erased: false,
             named: false,
             cost_centres: false,
+            branch_centres: false,
             translating: false,
             audit: true,
         }
@@ -64,5 +66,11 @@ impl Settings {
     #[must_use]
     pub fn cost_centres(self, cost_centres: bool) -> Self {
         Settings { cost_centres, ..self }
+    }
+
+    /// Whether in Fωµi each [branch](crate::CostCentre::branch_name) then gets one too.
+    #[must_use]
+    pub fn branch_centres(self, branch_centres: bool) -> Self {
+        Settings { branch_centres, ..self }
     }
 }

@@ -6,7 +6,8 @@ use crate::Place;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Centre {
-    /// The name that is defined. The quotation of a definition `f` is called `[f]`.
+    /// The name that is defined. The quotation of a definition `f` is called `[f]`, and a
+    /// [branch](Centre::branch_name) by its binders.
     pub name: String,
     /// The names of the outermost definitions that hold it, at most four, from the outside in.
     pub owners: Vec<String>,
@@ -29,6 +30,21 @@ impl Centre {
     #[must_use]
     pub fn quoted(&self) -> Self {
         Self::new(format!("[{}]", self.qualified_name()), Vec::new(), self.place.clone())
+    }
+
+    /// The name of a *branch*, which is an abstraction that is written as an argument: `λh t` for
+    /// the second argument of `list z (\h t. …)`.
+    pub fn branch_name<'a>(binders: impl IntoIterator<Item = &'a str>) -> String {
+        const NAMED_BINDERS: usize = 4;
+        let mut binders = binders.into_iter().filter(|name| !name.is_empty());
+        let mut shown = Vec::from_iter(binders.by_ref().take(NAMED_BINDERS));
+        shown.extend(binders.next().map(|_| "…"));
+        format!("λ{}", shown.join(" "))
+    }
+
+    /// Whether it is around a branch, or the quotation of one. No definition's name has a `λ`.
+    pub fn is_branch(&self) -> bool {
+        self.name.contains('λ')
     }
 
     /// Whether it is around a quotation.

@@ -73,6 +73,14 @@ pub struct Args {
     #[arg(long)]
     tower: bool,
 
+    /// Show only this level of a tower; the file's first term is level 0
+    #[arg(long, value_name = "N", conflicts_with = "all_calls")]
+    level: Option<usize>,
+
+    /// Leave out the second run, which counts the work of each branch of a match
+    #[arg(long)]
+    no_branches: bool,
+
     /// Run again, to count the calls of functions that are computed, as in `f = compose g h`
     #[arg(long)]
     all_calls: bool,
@@ -106,16 +114,27 @@ pub fn run(args: Args) -> Outcome {
         }
         (None, None) => unreachable!("clap asks for a file or a cell"),
     };
+    if let Some(level) = args.level {
+        before.iter().chain([&subject]).try_for_each(|it| it.require_level(level))?;
+    }
     let open = |(form, path)| Ok((form, Output::open(Some(path))?.regardless()));
     let outputs = targets.into_iter().map(open).collect::<Result<Vec<_>, Failure>>()?;
 
     let mut stops = Vec::new();
     let settings = Settings::new(args.native.options(&limits));
-    let settings = settings.tower(args.tower).all_calls(args.all_calls);
+    let settings = settings.tower(args.tower || args.level.is_some()).all_calls(args.all_calls);
+    // Stacks and differences have no branches.
+    let shows_branches = args.diff.is_none()
+        && outputs.iter().any(|(form, _)| !matches!(form, Form::Folded | Form::Svg));
+    let settings = match shows_branches && !args.no_branches {
+        true => settings.branches(limits),
+        false => settings,
+    };
     let mut report_of = |subject: Subject| {
         let (report, stop) = subject.report(&settings, &limits);
         stops.extend(stop);
-        report
+        // A run that was stopped below the level is shown whole.
+        args.level.and_then(|level| report.of_level(level)).unwrap_or(report)
     };
     let before = before.map(&mut report_of);
     let report = report_of(subject);
@@ -183,7 +202,7 @@ impl Args {
             Form::Json => diff().map_or_else(|| json(report), |diff| json(&diff)),
             Form::Html => page_by(report, self.by),
             Form::Folded => stacks().to_string(),
-            Form::Svg => return Ok(flame::graph(&stacks(), &report.file)?),
+            Form::Svg => return Ok(flame::graph(&stacks(), &report.title())?),
         };
         Ok(text.into_bytes())
     }

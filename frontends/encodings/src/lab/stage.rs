@@ -137,7 +137,7 @@ impl<'e> Stage<'e> {
 
     fn reader_of(&self, encoding: Encoding) -> Reader {
         let reader = encoding.reader().limits(self.limits);
-        self.labels.iter().fold(reader, |reader, labels| labels.attach(reader))
+        self.labels.iter().fold(reader, |reader, labels| labels.attach(reader).branch_centres(true))
     }
 
     pub(super) fn quote(&mut self, term: Term) -> Term {

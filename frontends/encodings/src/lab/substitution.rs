@@ -22,7 +22,7 @@ pub(super) fn mentioned(engine: &Engine, roots: &[Term], centres: &[(u32, Centre
         View::CostCentre(id, _) => centres.get(&id).copied(),
         _ => None,
     });
-    centres.filter(|centre| centre.owners.is_empty()).cloned().collect()
+    centres.filter(|centre| centre.owners.is_empty() && !centre.is_branch()).cloned().collect()
 }
 
 /// Tells `row` which of the definitions that it has `used` are not its encoding's own. `all` are the

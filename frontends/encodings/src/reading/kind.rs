@@ -5,6 +5,7 @@ use std::fmt;
 use lamnorm_engine::{Engine, Term};
 use serde::Serialize;
 
+use super::quotation::quotation;
 use crate::Encoding;
 use crate::decode::{binary_digits, decode_boolean, decode_pair, fold_tree};
 use crate::layout::Layout;
@@ -44,6 +45,7 @@ pub(super) enum Kind {
     UnlabelledTree(Encoding),
     PairList,
     Pair,
+    Quotation,
     /// A numeral of a user's encoding.
     OwnNumeral,
     /// A value of the reader's datatype of this number.
@@ -79,7 +81,7 @@ impl Kind {
             .chain(containers.clone().map(Self::List))
             .chain(containers.clone().map(Self::Tree))
             .chain(containers.map(Self::UnlabelledTree))
-            .chain([Self::PairList, Self::Pair])
+            .chain([Self::PairList, Self::Pair, Self::Quotation])
     }
 
     pub(super) fn name(self) -> &'static str {
@@ -90,6 +92,7 @@ impl Kind {
             Self::Tree(_) | Self::UnlabelledTree(_) => "tree",
             Self::PairList => "list of pairs",
             Self::Pair => "pair",
+            Self::Quotation => "quotation",
             Self::Declared(_) => "data",
         }
     }
@@ -125,6 +128,7 @@ impl Kind {
             Self::PairList => pair_list(engine, term).map(Data::list),
             Self::Pair => decode_pair(engine, term)
                 .map(|(a, b)| Data::Template(format!("({HOLE}, {HOLE})"), vec![a, b])),
+            Self::Quotation => quotation(engine, term).map(|text| Data::Atom(Value::Text(text))),
             Self::OwnNumeral | Self::Declared(_) => None,
         }
     }

@@ -1,8 +1,9 @@
 //! Quotation, the self-interpreter and the self-reducer.
 
-use lamnorm_encodings::{Encoding, quote};
+use lamnorm_encodings::{Encoding, decode, quote};
 use lamnorm_engine::reference::{Reduction, Strategy as Order};
-use lamnorm_engine::{Engine, Limits};
+use lamnorm_engine::{Engine, Limits, Term};
+use lamnorm_untyped::show;
 use proptest::prelude::*;
 
 use crate::program::{Program, for_each_encoding};
@@ -34,6 +35,8 @@ fn the_interpreter_and_the_reducer_agree_with_the_reference_reducer() {
         };
         let [quoted, answer] = [term, normal].map(|term| quote(&mut p.engine, term));
         assert_eq!(p.call("interpret", &[quoted]), normal);
+        let representation = p.call(r"\e. e", &[quoted]);
+        assert_eq!(read(&p.engine, representation), Some(format!("[{}]", show(&p.engine, term))));
         assert_eq!(p.call("reduce", &[quoted]), p.call(r"\e. e", &[answer]));
     });
 }
@@ -50,4 +53,27 @@ fn quotation_is_linear_in_the_graph_at_any_depth() {
     let term = Encoding::Parigot.numeral(engine, 20_000, &Limits::none()).unwrap();
     let quoted = quote(engine, term);
     assert!(engine.size(quoted).dag_nodes <= 2 * engine.size(term).dag_nodes + 30);
+}
+
+fn read(engine: &Engine, normal: Term) -> Option<String> {
+    decode(engine, normal).iter().find(|it| it.kind() == "quotation").map(|it| it.value())
+}
+
+#[test]
+fn only_a_quotation_is_read_as_one() {
+    let p = &mut Program::new(Encoding::Church, "");
+    for (text, reading) in [
+        (r"[\x. x a]", Some(r"[\b. b a]")),
+        ("reduce [2 1]", Some(r"[\a.\b. a b]")),
+        (r"\v a l. v l", None),
+        (r"Lam \x v a l. v a", None),
+        (r"Lam \x. x", None),
+        ("Var (Var x)", None),
+        (r"60 (\m. App m m) [x]", None),
+    ] {
+        let normal = p.run(text);
+        assert_eq!(read(&p.engine, normal).as_deref(), reading, "{text}");
+    }
+    let list = p.run("cons [f x] (cons [1] nil)");
+    assert_eq!(decode(&p.engine, list)[0].value(), r"[[f x], [\a.\b. a b]]");
 }

@@ -4,10 +4,10 @@ function revealChosen() {
   for (const id of ["definitions", "source"]) reveal(id, byId(id).querySelector("[aria-current=true]"));
 }
 
-// Each view, after the parts of the state that it shows.
+// Each view, after the parts of the state that it shows. All show the level.
 const VIEWS = [
   [["metric"], sumStacks, drawSummary, drawInverted],
-  [["metric", "search"], drawMatches],
+  [["metric", "search"], drawMatches, drawBranches],
   [["metric", "search", "zoomed"], drawFlame],
   [["metric", "search"], revealMatch],
   [["metric", "search", "sorted", "ascending"], drawDefinitions],
@@ -17,9 +17,10 @@ const VIEWS = [
 function update(changes) {
   Object.assign(state, changes);
   byId("metric").value = state.metric;
+  byId("level").value = state.level ?? "";
   if (byId("search").value !== state.search) byId("search").value = state.search;
   for (const [parts, ...views] of VIEWS) {
-    if (parts.some(part => part in changes)) views.forEach(draw => draw());
+    if ("level" in changes || parts.some(part => part in changes)) views.forEach(draw => draw());
   }
   try {
     history.replaceState({ identity, state }, "");
@@ -39,6 +40,9 @@ document.title = byId("file").textContent = report.file;
 drawHeap();
 if (stacks.length) {
   byId("metric").onchange = event => update({ metric: event.target.value });
+  byId("level").parentNode.hidden = !report.levels.length || report.level !== null;
+  report.levels.forEach((_, number) => byId("level").append(new Option(number)));
+  byId("level").onchange = ({ target: { value } }) => update({ level: value === "" ? null : Number(value), zoomed: 0 });
   byId("search").oninput = event => update({ search: event.target.value });
   byId("zoom-out").onclick = () => {
     update({ zoomed: 0 });

@@ -4,7 +4,7 @@ const MOST_RESULTS = 10;
 const LIMITS = { steps: "at the limit of steps", memory: "at the limit of memory", time: "at the time limit", interrupted: "by Ctrl-C" };
 
 function drawSummary() {
-  const { metric } = state, results = [...new Set(report.results)];
+  const { metric } = state, shown = state.level ?? report.level, results = [...new Set(report.results)];
   const how = Object.hasOwn(LIMITS, report.stopped) ? LIMITS[report.stopped] : `(${report.stopped})`;
   const level = (it, number) => {
     const under = report.levels[number - 1]?.[metric];
@@ -12,7 +12,7 @@ function drawSummary() {
     return `level ${number}: ${amount(it[metric])}${remark}`;
   };
   const lines = [
-    amount(report[metric]) + (report.stopped ? `, until it was stopped ${how}` : ""),
+    (shown === null ? "" : `level ${shown} alone: `) + amount(scope()[metric]) + (report.stopped ? `, until it was stopped ${how}` : ""),
     ...report.levels.map(level),
     ...results.slice(0, MOST_RESULTS).map(result => `result: ${result}`),
     ...results.length > MOST_RESULTS ? [`result: (${count(results.length - MOST_RESULTS)} more)`] : [],
@@ -44,6 +44,15 @@ function drawDefinitions() {
     return made;
   };
   fill("definitions", [shortened(listed, draw)], "[aria-sort] button");
+}
+
+function drawBranches() {
+  const { metric, search } = state;
+  const listed = scope().branches.filter(it => it[metric] > 0 && it.name.toLowerCase().includes(search.toLowerCase()));
+  listed.sort((a, b) => b[metric] - a[metric]);
+  const row = it => ({ cells: [it.name, count(it[metric]), share(it[metric]), it.calls ? count(it.calls) : "-", place(it.place)] });
+  byId("branches").parentNode.hidden = !report.branches.length;
+  fill("branches", [shortened(listed, shown => table(["branch", `own ${unit()}`, "own %", "calls", "place"], [0, 4], shown.map(row)))]);
 }
 
 function markChosen() {
@@ -90,7 +99,7 @@ function drawSource() {
       const { [metric]: own, inherited } = definitions[definition];
       const figures = [label(definition), share(own), share(inherited[metric])];
       const cells = position ? ["", ...figures, ""] : [`${number + 1}`, ...figures, text];
-      return { definition, cells, heat: own / Math.max(report[metric], 1) };
+      return { definition, cells, heat: own / Math.max(scope()[metric], 1) };
     });
   });
   const draw = shown => table(["line", "definition", "own %", "inherited %", "text"], [1, 4], shown);

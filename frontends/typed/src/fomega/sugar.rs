@@ -3,9 +3,10 @@
 use lamnorm_engine::Term;
 
 use super::core::{Core, GlobalId, Node};
-use super::syntax::{Declaration, Expr, PRODUCT};
+use super::syntax::{Declaration, Expr, Form, PRODUCT};
 use super::{Binding, Checker};
-use crate::kit::Result;
+use crate::CostCentre;
+use crate::kit::{Name, Result};
 
 impl Checker<'_> {
     pub(super) fn bundled_term(&mut self, library: &str, name: &str) -> Result<GlobalId> {
@@ -74,6 +75,24 @@ impl Checker<'_> {
             self.core(Node::App(function, value)),
             expected.map_or_else(|| self.strengthen(inner), Ok)?,
         ))
+    }
+
+    /// `core`, which is the argument `expr`, in a cost centre if it is a branch that is to have one.
+    pub(super) fn branch(&mut self, mut expr: &Expr, core: Core) -> Core {
+        if !self.labels_branches() {
+            return core;
+        }
+        let mut binders = Vec::new();
+        while let Form::Lambda(binder, body) | Form::TypeLambda(binder, body) = expr.form {
+            binders.extend(matches!(expr.form, Form::Lambda(..)).then_some(binder.name));
+            expr = body;
+        }
+        let Some(&Name { span, .. }) = binders.first() else { return core };
+        let text = &CostCentre::branch_name(binders.iter().map(|name| name.text));
+        match self.new_centre(Name { text, span }) {
+            Some(centre) => self.core(Node::Centre(centre, core)),
+            None => core,
+        }
     }
 
     /// `A × B`

@@ -236,7 +236,7 @@ impl Checker<'_> {
         let exposed = self.weak_head(ty)?;
         // Γ ⊢ e1 : T2 → T and Γ ⊢ e2 : T2 give Γ ⊢ e1 e2 : T.
         if let Some([from, to]) = self.arguments_of(symbols.arrow, exposed) {
-            let argument = self.check(argument, from)?;
+            let argument = self.check(argument, from).map(|core| self.branch(argument, core))?;
             return Ok((self.core(Node::App(function, argument)), to));
         }
         // Γ ⊢ e : ∀X:K. T1 and Γ ⊢ T2 : K give Γ ⊢ e T2 : T1[X := T2].

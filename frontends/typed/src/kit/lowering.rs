@@ -95,6 +95,11 @@ impl<C: Calculus> Kit<'_, C> {
         Ok(symbols)
     }
 
+    /// Whether branches get cost centres too.
+    pub fn labels_branches(&self) -> bool {
+        self.settings.branch_centres
+    }
+
     /// An id for `Engine::cost_centre`, if the program is lowered for the profiler.
     pub fn new_centre(&mut self, name: Name) -> Option<u32> {
         self.settings.cost_centres.then(|| {

@@ -16,11 +16,19 @@ pub(super) struct Definition {
     pub twin: Term,
     pub recursive: bool,
     pub numeracy: Numeracy,
+    /// Whether it has a match that could take a quotation apart.
+    pub interprets: bool,
 }
 
 impl Definition {
     pub fn of(term: Term) -> Self {
-        Self { term, twin: term, recursive: false, numeracy: Numeracy::default() }
+        Self {
+            term,
+            twin: term,
+            recursive: false,
+            numeracy: Numeracy::default(),
+            interprets: false,
+        }
     }
 }
 
@@ -55,7 +63,7 @@ pub(super) struct Definitions {
     /// Names that a definition has as free variables, though nothing was said of it, each with that
     /// definition's name and term.
     pub awaited: RedBlackTreeMapSync<String, (String, Term)>,
-    /// Whether some name shows that `[ ]` is meant to quote.
+    /// Whether some definition shows that `[ ]` is meant to quote.
     pub quotes: bool,
     /// Whether the library of an encoding has been imported.
     pub has_library: bool,
@@ -94,7 +102,7 @@ impl Definitions {
     }
 
     pub fn insert(&mut self, name: &str, definition: Definition) {
-        self.quotes |= speaks_of_quotation(name);
+        self.quotes |= definition.interprets || speaks_of_quotation(name);
         self.has_library |= definition.numeracy.is_library();
         self.unread.remove_mut(name);
         self.named.insert_mut(name.to_owned(), definition);

@@ -196,8 +196,9 @@ impl<'a> Items<'a> {
         let Lowered { term, twin, recursive, is_plain } = lowered;
         if settings.bundled {
             let numeracy = Numeracy::of_library(settings.library_encoding.clone());
-            return Ok(Definition { term, twin, recursive, numeracy });
+            return Ok(Definition { term, twin, recursive, numeracy, interprets: false });
         }
+        let interprets = !code.heads.is_empty() && lint::matches_quotation(code);
         let (text, parser, quotes) = (source.text(), &self.parser, &self.quotes);
         let letters = self.letters || settings.letters;
         let is_code_page = source.is_code_page();
@@ -212,6 +213,6 @@ impl<'a> Items<'a> {
                 definitions.awaited.insert_mut(code.spelling(free).into(), (name.into(), term));
             }
         }
-        Ok(Definition { term, twin, recursive, numeracy: verdict.numeracy })
+        Ok(Definition { term, twin, recursive, numeracy: verdict.numeracy, interprets })
     }
 }

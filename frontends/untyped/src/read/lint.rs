@@ -3,6 +3,7 @@
 //! Each rule needs evidence beyond a free variable, since open terms are ordinary. None changes
 //! what is read, and all together take time linear in the text.
 
+mod brackets;
 mod foreign;
 mod free;
 mod joined;
@@ -16,6 +17,7 @@ use crate::{
     syntax::{Code, Name, Parser},
     warning::{Doubt, Warnings},
 };
+pub(super) use brackets::matches_quotation;
 pub(super) use foreign::preprocessor;
 pub(super) use free::MAX_COMPARISONS;
 use survey::{Meaning, Survey};
@@ -32,7 +34,7 @@ pub(super) struct Lint<'a> {
     /// Whether each letter has been read as a name.
     pub letters: bool,
     pub is_code_page: bool,
-    /// Whether the source defines a name that speaks of quotation, once that is known.
+    /// Whether anything in the source has a use for quotations, once that is known.
     pub quotes: &'a OnceCell<bool>,
 }
 

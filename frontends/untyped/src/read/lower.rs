@@ -50,6 +50,31 @@ struct Pass {
     quotations: VecDeque<Term>,
 }
 
+/// Finds the abstractions that are arguments. A binder is a name and its offset.
+#[derive(Default)]
+struct Branches {
+    open: Vec<(Name, usize)>,
+    /// The binders of the abstraction that has just ended, from the inside out.
+    closed: Vec<(Name, usize)>,
+}
+
+impl Branches {
+    /// Takes the next op. If that applies a function to an abstraction, gives the latter's binders.
+    fn ended_by(&mut self, op: Op) -> Option<Vec<(Name, usize)>> {
+        match op {
+            Op::Abstract => self.closed.extend(self.open.pop()),
+            Op::Apply if !self.closed.is_empty() => {
+                return Some(self.closed.drain(..).rev().collect());
+            }
+            _ => self.closed.clear(),
+        }
+        if let Op::Bind(name, offset) = op {
+            self.open.push((name, offset));
+        }
+        None
+    }
+}
+
 impl Lowering<'_> {
     pub fn run(mut self) -> Result<Lowered, ReadError> {
         let code = self.code;
@@ -90,8 +115,15 @@ impl Lowering<'_> {
         let mut stack = Vec::new();
         // The definitions around the present op.
         let mut owners: Vec<&Head> = Vec::new();
+        let mut branches = (self.settings.branch_centres && !pass.twin).then(Branches::default);
         let pop = |stack: &mut Vec<Term>| stack.pop().expect("the parser emits balanced code");
         for &op in &code.ops {
+            if let Some(binders) = branches.as_mut().and_then(|branches| branches.ended_by(op)) {
+                let name = Centre::branch_name(binders.iter().map(|it| code.spelling(it.0)));
+                let centre = self.new_centre(&name, binders[0].1, &owners);
+                let branch = self.label(centre, pop(&mut stack));
+                stack.push(branch);
+            }
             let term = match op {
                 Op::Name(name, offset) => match (scope.get(name), pass.unbound[name as usize]) {
                     (Some(level), _) => self.variable(scope.depth() - 1 - level),
@@ -126,7 +158,10 @@ impl Lowering<'_> {
                     let head = &code.heads[index];
                     let mut value = pop(&mut stack);
                     owners.pop();
-                    let centre = if pass.twin { None } else { self.new_centre(head, &owners) };
+                    let centre = match pass.twin {
+                        true => None,
+                        false => self.new_centre(code.spelling(head.name), head.offset, &owners),
+                    };
                     if pass.self_mentions[index].is_some() {
                         // Inside the fixed point too, so that each recursive call is counted.
                         value = self.label(centre, value);
@@ -247,15 +282,15 @@ impl Lowering<'_> {
         Err(self.at_name(error, head.name, mention))
     }
 
-    /// A cost centre for the definition `head` inside `owners`, if the settings ask for them.
-    fn new_centre(&mut self, head: &Head, owners: &[&Head]) -> Option<u32> {
+    /// A cost centre for what stands at `offset` inside `owners`, if the settings ask for them.
+    fn new_centre(&mut self, name: &str, offset: usize, owners: &[&Head]) -> Option<u32> {
         let id = u32::try_from(self.records.centres.len()).ok();
         let id = id.filter(|_| self.settings.cost_centres)?;
         let outermost = owners.iter().take(NAMED_OWNERS);
         self.records.centres.push(Centre {
-            name: self.code.spelling(head.name).to_owned(),
+            name: name.to_owned(),
             owners: outermost.map(|owner| self.code.spelling(owner.name).to_owned()).collect(),
-            place: self.source.place(head.offset),
+            place: self.source.place(offset),
         });
         Some(id)
     }

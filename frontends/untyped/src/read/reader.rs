@@ -195,6 +195,13 @@ impl Reader {
         self
     }
 
+    /// Sets whether [cost centres](Self::cost_centres) go around [branches](Centre::branch_name) too.
+    #[must_use]
+    pub fn branch_centres(mut self, on: bool) -> Self {
+        self.settings.branch_centres = on;
+        self
+    }
+
     /// The cost centres made so far. The position of each is its id.
     pub fn centres(&self) -> &[Centre] {
         &self.records.centres

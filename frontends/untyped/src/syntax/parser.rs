@@ -55,6 +55,11 @@ impl<'a> Parser<'a> {
         Self { awaiting_in: true, ..self }
     }
 
+    /// A parser of the same text, from its start.
+    pub fn restarted(&self) -> Self {
+        Self { max_bytes: self.max_bytes, ..Self::new(self.source) }
+    }
+
     /// How far the text has been read.
     pub fn offset(&self) -> usize {
         self.token.start

@@ -76,7 +76,12 @@ fn the_habits_of_other_languages() {
     );
     each_warns(
         WarningKind::Brackets,
-        &[("λg y. g [g y]", "`(`"), ("[[1 0]]", "the format `debruijn`")],
+        &[
+            ("λg y. g [g y]", "`(`"),
+            ("λg y. g y y [g y]", "`(`"),
+            (r"pred n f x = n (\g h. h (g f)) (\u. x) (\u. u); pred [pred 2]", "`(`"),
+            ("[[1 0]]", "the format `debruijn`"),
+        ],
     );
     each_warns(WarningKind::Indices, &[("λ 1 1", "the format `debruijn`")]);
 }
@@ -134,6 +139,9 @@ fn ordinary_terms_have_no_warning() {
         "# define nothing\nf -- #define\nis-nil? x",
         "eval e = e; eval [f x]",
         "q = [f x]; interpret e = e",
+        r"run m = m (\x. x) (\p q. run p (run q)) (\f v. run (f v)); run [run [f x]]",
+        r"q = [f x]; go m = m onVar (onApp go) (onLam go); go q",
+        r"(\m. m a (\p q. b) c) [f x]",
         "f = let g = a in g\ng",
     ] {
         assert_eq!(warnings(text), [], "{text}");
@@ -173,4 +181,18 @@ fn a_lambda_in_a_greek_code_page() {
     assert_eq!(kinds(b"\xeb\xeb2 (2 1)"), [WarningKind::CodePage]);
     assert_eq!(kinds(b"no\xebl"), []);
     assert_eq!(kinds("ë".as_bytes()), []);
+}
+
+#[test]
+fn an_interpreter_from_an_earlier_source_or_an_import_excuses_brackets() {
+    let folder = tempfile::tempdir().unwrap();
+    let (file, run) = (folder.path().join("run.lam"), r"run m = m a (\p q. run p) b");
+    std::fs::write(&file, run).unwrap();
+    for first in [run.to_owned(), format!("import \"{}\"", file.display())] {
+        let (mut engine, mut reader) = (Engine::new(), Reader::new().quotation(|_, term| term));
+        for text in [&*first, "run [f x]"] {
+            assert!(reader.read(&mut engine, &Source::lam("", text)).iter().all(Result::is_ok));
+        }
+        assert_eq!(reader.take_warnings(), []);
+    }
 }

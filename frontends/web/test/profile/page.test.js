@@ -269,3 +269,21 @@ visit("a dark page prints its graph and whole tables, in dark ink", LARGE, async
 visit("paper gets the rows that the screen leaves out", ["a.lam", CHAIN], async (page) => {
   assert.equal((await printed(page, "profile-chain")).match(/a\.lam:\d+:1/g)?.length, 701);
 }, { skip: isFirefox });
+
+visit("one level of a tower is shown at a time", ["a.lam", "id x = x\nat k = k a\nat id\nat (\\y. id (id y))\n"], async (page) => {
+  const row = async () => (await rows(page, "#definitions")).find(([name]) => name === "id");
+  assert.deepEqual(await row(), ["id", "3", "50.0%", "3", "50.0%", "3", "a.lam:1:1"]);
+  await page.selectOption("#level", "1");
+  assert.match(await page.innerText("#summary"), /^level 1 alone: 4 β-steps/);
+  assert.deepEqual(await row(), ["id", "2", "50.0%", "2", "50.0%", "2", "a.lam:1:1"]);
+  assert.deepEqual(await rows(page, "#branches"), [["λy", "1", "25.0%", "1", "a.lam:4:6"]]);
+  assert.deepEqual([await widths(page, "(level 0)"), await widths(page, "(level 1)")], [[], [100]]);
+  await page.selectOption("#level", "0");
+  assert.deepEqual(await rows(page, "#branches"), []);
+  await page.selectOption("#level", "");
+  assert.equal((await row())?.[1], "3");
+});
+
+visit("a program without levels or branches has no place for them", ["a.lam", PROGRAM], async (page) => {
+  assert.deepEqual([await page.isVisible("#level"), await page.isVisible("#branches")], [false, false]);
+});

@@ -91,6 +91,21 @@ impl Subject {
         Ok(Subject::Program(Box::new((engine, program))))
     }
 
+    /// Refuses a level that the tower does not have.
+    pub fn require_level(&self, level: usize) -> Result<(), Failure> {
+        let (name, levels) = match self {
+            Subject::Saved(report) => (report.title(), report.level_range()),
+            Subject::Program(program) => (program.1.name().to_owned(), 0..program.1.len()),
+        };
+        let help = match levels.len() {
+            _ if levels.contains(&level) => return Ok(()),
+            0 => "this is no profile of a tower; save one with --tower".to_owned(),
+            1 => format!("it has only level {}", levels.start),
+            _ => format!("its levels are 0 to {}", levels.end - 1),
+        };
+        Err(Failure::usage(format_args!("there is no level {level}")).with_help(help).at(name))
+    }
+
     /// Runs a program. If that is stopped, there is a failure beside the report.
     pub fn report(self, settings: &Settings, limits: &Limits) -> (Report, Option<Failure>) {
         let (mut engine, program) = match self {
@@ -102,7 +117,7 @@ impl Subject {
         let failure = stop.map(|stop| {
             limits::failure(stop.error, limits).at(match stop.line {
                 Some(line) => format!("{}:{line}", report.file),
-                None => format!("{}, in the run for --all-calls", report.file),
+                None => format!("{}, in a second run", report.file),
             })
         });
         (report, failure)

@@ -1,4 +1,4 @@
-//! The comments, keywords and brackets of other languages, where they happen to be valid here.
+//! The comments and keywords of other languages, where they happen to be valid here.
 
 use std::ops::Range;
 
@@ -9,7 +9,6 @@ use super::{
 use crate::{
     WarningKind,
     excerpt::quoted,
-    read::definitions::speaks_of_quotation,
     syntax::{
         Op,
         hints::{
@@ -165,25 +164,5 @@ impl Lint<'_> {
                 help,
             ))
         })
-    }
-
-    /// A quotation in a program that has no use for one.
-    pub(super) fn brackets(&self, survey: &Survey) -> Option<Doubt> {
-        let offset = survey.quotation.filter(|_| !self.definitions.quotes)?;
-        let mut own = self.code.heads.iter().map(|head| self.code.spelling(head.name));
-        let anywhere = || self.parser.defined_names().keys().any(|name| speaks_of_quotation(name));
-        if own.any(speaks_of_quotation) || *self.quotes.get_or_init(anywhere) {
-            return None;
-        }
-        let instead = match self.code.names.iter().all(|name| is_digits(name)) {
-            true => de_bruijn(),
-            false => "group with `(` and `)`".into(),
-        };
-        let help = instead + "; to quote without this warning, `import mogensen`";
-        Some(WarningKind::Brackets.at(
-            offset..offset + 1,
-            "`[` quotes a term, and does not group or bind",
-            help,
-        ))
     }
 }

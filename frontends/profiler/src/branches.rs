@@ -1,0 +1,118 @@
+//! The work of each branch of a match.
+//!
+//! To the engine a cost centre is a definition. Around a branch it would make the constructor that
+//! selects the branch its caller, and the branches of a recursive function would give a stack for
+//! each order in which they are first taken. So the stacks come from a run without those centres,
+//! and the branches from a second run without stacks.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, HashMap};
+
+use lamnorm_engine::{Engine, Error, Limits, Options, ProfileNode, Stop, Term, View};
+use lamnorm_untyped::Centre;
+
+use crate::rewrite::rewrite;
+use crate::{Branch, Counts, Level, Program};
+
+/// A program with a cost centre around each branch.
+#[derive(Default)]
+pub struct Branches {
+    goals: Vec<Term>,
+    /// Those of definitions too.
+    centres: BTreeMap<u32, Centre>,
+    /// Each subterm without the centres of branches.
+    plain: HashMap<Term, Term>,
+}
+
+impl Branches {
+    /// Leaves `program` as it would have been read without centres for branches.
+    pub fn take(engine: &mut Engine, program: &mut Program) -> Branches {
+        let centres = BTreeMap::from_iter(program.centres.iter().cloned());
+        program.centres.retain(|(_, centre)| !centre.is_branch());
+        if program.centres.len() == centres.len() {
+            return Branches::default();
+        }
+        let (goals, mut plain) = (program.goals.iter().map(|it| it.0).collect(), HashMap::new());
+        for (goal, _) in &mut program.goals {
+            let stripped = rewrite(engine, *goal, &mut plain, |engine, _, term| {
+                Ok(match engine.view(term) {
+                    View::CostCentre(id, body)
+                        if centres.get(&id).is_some_and(Centre::is_branch) =>
+                    {
+                        body
+                    }
+                    _ => term,
+                })
+            });
+            *goal = stripped.expect("a definition stays closed");
+        }
+        Branches { goals, centres, plain }
+    }
+
+    /// Runs the goal of each level for as many steps as that has taken, and gives it its branches.
+    /// Returns those of all levels.
+    pub fn count(
+        &self,
+        engine: &mut Engine,
+        levels: &mut [Level],
+        options: &Options,
+        limits: Limits,
+    ) -> Result<Vec<Branch>, Error> {
+        // A quoted centre replaces the one before it, so with all of them marked no stack grows.
+        engine.mark_quoted(self.centres.keys().copied());
+        let mut runs = Vec::new();
+        for (level, &goal) in levels.iter().zip(&self.goals) {
+            let goal = self.shared(engine, goal)?;
+            let options = options.clone().limits(limits.with_steps(level.counts.beta_steps));
+            let options = options.context(engine.loose_range(goal)).profile(true);
+            match engine.normalize_with(goal, &options) {
+                Ok(_) | Err(Error::Stopped(Stop::Steps)) => {}
+                Err(error) => return Err(error),
+            }
+            runs.push(engine.take_profile().map(|profile| profile.nodes).unwrap_or_default());
+        }
+        for (level, nodes) in levels.iter_mut().zip(&runs) {
+            level.branches = self.sum(nodes);
+        }
+        Ok(self.sum(runs.iter().flatten()))
+    }
+
+    /// `goal`, in which a closed application that is written twice is one thunk again, though its
+    /// branches have different centres. Quoted branches are data, and lose theirs.
+    fn shared(&self, engine: &mut Engine, goal: Term) -> Result<Term, Error> {
+        let mut first = HashMap::new();
+        let is_quoted_branch = |it: &Centre| it.is_branch() && it.is_quoted();
+        rewrite(engine, goal, &mut HashMap::new(), |engine, written, term| {
+            Ok(match engine.view(term) {
+                View::CostCentre(id, body)
+                    if self.centres.get(&id).is_some_and(is_quoted_branch) =>
+                {
+                    body
+                }
+                View::App(..) if engine.loose_range(term) == 0 => {
+                    *first.entry(self.plain[&written]).or_insert(term)
+                }
+                _ => term,
+            })
+        })
+    }
+
+    fn sum<'n>(&self, nodes: impl IntoIterator<Item = &'n ProfileNode>) -> Vec<Branch> {
+        // A file that is read twice gives two centres for one branch.
+        let (mut branches, mut positions) = (Vec::new(), HashMap::new());
+        for node in nodes {
+            let centre = node.centre.and_then(|id| self.centres.get(&id));
+            let Some(centre) = centre.filter(|centre| centre.is_branch()) else { continue };
+            let position = *positions.entry(centre).or_insert_with(|| {
+                let (name, place) = (centre.qualified_name(), centre.place.clone());
+                branches.push(Branch { name, place, own: Counts::default(), calls: 0 });
+                branches.len() - 1
+            });
+            branches[position].own += node.into();
+            branches[position].calls += node.calls;
+        }
+        branches.retain(|branch| branch.own != Counts::default());
+        branches.sort_by_key(|it| (Reverse(it.own.beta_steps), it.place.line, it.place.column));
+        branches
+    }
+}
