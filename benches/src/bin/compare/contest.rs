@@ -4,7 +4,7 @@ use anyhow::Result;
 use lamnorm_engine::Engine;
 
 use crate::compiled::Setting;
-use crate::job::Job;
+use crate::job::{Fingerprint, Job};
 use crate::process::{Miss, Report, Runner};
 use crate::race::Race;
 use crate::worker::{Mode, Task};
@@ -158,6 +158,14 @@ fn installed(version: Option<String>, name: &str, package: &str) -> Result<Strin
         eprintln!("{name} is not installed; on Debian or Ubuntu: apt-get install {package}");
         Miss::NotInstalled
     })
+}
+
+/// A report with the answer for the normal form `text`.
+pub fn expected(text: &str) -> Result<Timing> {
+    let mut engine = Engine::new();
+    let term = lamnorm_untyped::parse(&mut engine, text)?;
+    let answer = Fingerprint::list([Fingerprint::of(&engine, term)].into_iter());
+    Ok(Report::parse(format!("seconds 0\nanswer {}", answer.0)))
 }
 
 /// A peer's report, if it says of the result what lamnorm's says.

@@ -13,6 +13,9 @@ const DRIVER: &str = include_str!("../../../peers/Hoas.hs");
 const DATATYPES: &str = include_str!("../../../peers/Datatypes.hs");
 const REPORT: &str = include_str!("../../../peers/Report.hs");
 
+pub const COMPILE: [&str; 8] =
+    ["ghc", "-v0", "-O2", "-rtsopts", "-fforce-recomp", "Main.hs", "-o", "main"];
+
 /// `x x` is hidden from the inliner, which would loop on it.
 pub const DIALECT: Dialect = Dialect {
     lambda: "\\",
@@ -53,8 +56,7 @@ fn compile(
     source: &str,
     strict: bool,
 ) -> Result<[Setting; 3], Miss> {
-    let mut plain =
-        vec!["ghc", "-v0", "-O2", "-rtsopts", "-fforce-recomp", "Main.hs", "-o", "main"];
+    let mut plain = COMPILE.to_vec();
     plain.extend(strict.then_some("-XStrict"));
     // The inliner can loop on a self-application that is not spelled `x x`.
     let opaque = [&plain[..], &["-DOPAQUE_APPLY"]].concat();

@@ -7,6 +7,7 @@ use anyhow::{Result, ensure};
 use lamnorm_benches::Workload;
 use lamnorm_encodings::Encoding;
 use lamnorm_engine::{Engine, SymbolKind, Term, View};
+use lamnorm_typed::{Language, Settings};
 use lamnorm_untyped::Source;
 use serde::{Deserialize, Serialize};
 
@@ -15,13 +16,11 @@ use serde::{Deserialize, Serialize};
 pub struct Job {
     pub file: PathBuf,
     pub twin: Option<PathBuf>,
-    /// The position of the only term to normalize.
-    pub entry: Option<usize>,
 }
 
 impl Job {
     pub fn normalize(file: PathBuf) -> Job {
-        Job { file, twin: None, entry: None }
+        Job { file, twin: None }
     }
 
     pub fn convert(file: PathBuf, twin: PathBuf) -> Job {
@@ -62,6 +61,7 @@ impl Job {
     }
 
     /// Reads the terms and binds their free variables, so that every peer gets closed terms.
+    /// Those of a typed calculus lose their types.
     pub fn read(&self, engine: &mut Engine, cost_centres: bool) -> Result<Vec<Term>> {
         let reader = || Encoding::Church.reader().cost_centres(cost_centres);
         let source = Source::open(&self.file, None)?;
@@ -69,13 +69,16 @@ impl Job {
         if let Some(twin) = &self.twin {
             terms.push(reader().read_one(engine, &source)?);
             terms.push(reader().read_one(engine, &Source::open(twin, None)?)?);
+        } else if let Some(language) = Language::of(&self.file) {
+            let settings = Settings::new().erased(true).cost_centres(cost_centres);
+            terms
+                .extend(language.lower(engine, &source, &settings)?.goals.iter().map(|it| it.term));
         } else {
-            for (position, entry) in reader().read(engine, &source).into_iter().enumerate() {
-                let term = entry?.term;
-                terms.extend(self.entry.is_none_or(|only| only == position).then_some(term));
+            for entry in reader().read(engine, &source) {
+                terms.push(entry?.term);
             }
-            ensure!(!terms.is_empty(), "{} holds no term", self.file.display());
         }
+        ensure!(!terms.is_empty(), "{} holds no term", self.file.display());
         // The two sides of a conversion need the same binders; other terms need only their own.
         let together = if self.twin.is_some() { 2 } else { 1 };
         for group in terms.chunks_mut(together) {

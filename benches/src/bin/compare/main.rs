@@ -15,9 +15,12 @@ mod page;
 mod process;
 mod programs;
 mod race;
+mod rec;
+mod rules;
 mod sharing;
 mod standings;
 mod substitution;
+mod towers;
 mod worker;
 
 use std::path::PathBuf;
@@ -51,8 +54,8 @@ struct Args {
     /// Take the best of this many runs
     #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..))]
     runs: u32,
-    /// Stop lambda_calculus, Coq and the section `sharing` after this long; the programs get 24 times
-    /// as long, and the rest 12 times
+    /// Stop lambda_calculus, Coq and the sections `sharing` and `towers` after this long; the programs
+    /// get 24 times as long, and the rest 12 times
     #[arg(long, value_name = "SECONDS", default_value = "5", value_parser = seconds)]
     time_limit: Duration,
     /// The folder lambs/ of lambda-n-ways, for the small terms [default: $LAMNORM_CORPUS]
@@ -61,6 +64,9 @@ struct Args {
     /// A folder with checkouts of AIT, lambdalisp and lambda-8cc [default: $LAMNORM_PROGRAMS]
     #[arg(long, value_name = "FOLDER")]
     programs: Option<PathBuf>,
+    /// A folder with programs of the Rewrite Engines Competition, and rec.py [default: $LAMNORM_REC]
+    #[arg(long, value_name = "FOLDER")]
+    rec: Option<PathBuf>,
     /// Another lamnorm binary, to run those programs too
     #[arg(long, value_name = "BINARY")]
     baseline: Option<PathBuf>,
@@ -81,8 +87,12 @@ struct Args {
 enum Section {
     /// The workloads beside GHC, OCaml, lambda_calculus, Coq and Haskell's datatypes
     Peers,
-    /// Work under binders and towers of interpreters, beside Optiscope
+    /// Programs of the Rewrite Engines Competition, beside Haskell's datatypes
+    Rec,
+    /// Work under binders, beside Optiscope
     Sharing,
+    /// Programs under towers of interpreters, beside the same programs bare
+    Towers,
     /// Programs in Binary Lambda Calculus, beside uni
     Programs,
     /// Ten times the work
@@ -154,6 +164,9 @@ fn compare(args: &Args) -> Result<bool> {
         Contest::prepare(&runner, jobs, has_peer)
     });
     let contest = contest.transpose()?;
+    let competition = folder(&args.rec, "LAMNORM_REC").filter(|_| wanted(Section::Rec));
+    let competition = competition.map(|it| rec::prepare(&runner, &it, has_peer(Peer::Datatypes)));
+    let competition = competition.transpose()?;
     let binary = (wanted(Section::Startup) || checkouts.is_some()).then(build_binary);
     let binary = binary.transpose()?;
     if args.build_only {
@@ -171,9 +184,21 @@ fn compare(args: &Args) -> Result<bool> {
         page.set("details", &standings::details(&rows))?;
         page.set_chart(chart::draw(&rows)?);
     }
+    if let Some(programs) = competition {
+        let (table, same) = rec::measure(&runner, &programs);
+        page.set("rec", &table)?;
+        agreed &= same;
+    } else if wanted(Section::Rec) {
+        eprintln!("rec not measured: set LAMNORM_REC to a folder with .rec files and rec.py");
+    }
     if wanted(Section::Sharing) {
         let (table, right) = sharing::measure(&runner, has_peer(Peer::Optiscope))?;
         page.set("sharing", &table)?;
+        agreed &= right;
+    }
+    if wanted(Section::Towers) {
+        let (tables, right) = towers::measure(&runner)?;
+        page.set("towers", &tables)?;
         agreed &= right;
     }
     if let Some((checkouts, lamnorm)) = checkouts.zip(binary.as_deref()) {

@@ -133,7 +133,7 @@ fn peak(timing: &Timing) -> Option<u64> {
 }
 
 /// The geometric mean and the least of `ratios`, unless one is missing or there are not `count`.
-fn summary(ratios: impl Iterator<Item = Option<f64>>, count: usize) -> Option<String> {
+pub fn summary(ratios: impl Iterator<Item = Option<f64>>, count: usize) -> Option<String> {
     let ratios = ratios.collect::<Option<Vec<f64>>>().filter(|ratios| ratios.len() == count)?;
     let mean = (ratios.iter().map(|r| r.ln()).sum::<f64>() / count as f64).exp();
     let least = ratios.into_iter().reduce(f64::min)?;

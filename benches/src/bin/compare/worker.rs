@@ -1,8 +1,8 @@
 //! This program as its own child: one timed run of lamnorm or of the `lambda_calculus` crate.
 
-use std::env;
 use std::process::Command;
 use std::time::{Duration, Instant};
+use std::{env, fs};
 
 use anyhow::{Result, ensure};
 use lamnorm_benches::system::peak_kib;
@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::job::{Fingerprint, Job};
 use crate::process::{Miss, Report, Runner};
-use crate::substitution;
+use crate::{rules, substitution};
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub enum Mode {
@@ -25,6 +25,8 @@ pub enum Mode {
     StopAfter(u64),
     /// Times printing the normal form with `let`, and reading and normalizing that text.
     LetRoundTrip,
+    /// The file has [rewrite rules](crate::rules).
+    Rules,
     LambdaCalculus,
 }
 
@@ -79,6 +81,10 @@ pub fn serve(task: &str) -> Result<()> {
         Mode::LambdaCalculus => {
             substitution::with_deep_stack(move || report(&task, || substitution::run(&task.job)))
         }
+        Mode::Rules => report(&task, || {
+            let (time, size) = rules::evaluate(&fs::read_to_string(&task.job.file)?)?;
+            Ok((time, Box::new(move || println!("tree_nodes {size}"))))
+        }),
         _ => report(&task, || run(&task)),
     }
 }
