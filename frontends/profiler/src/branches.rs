@@ -58,11 +58,11 @@ impl Branches {
         options: &Options,
         limits: Limits,
     ) -> Result<Vec<Branch>, Error> {
-        // A quoted centre replaces the one before it, so with all of them marked no stack grows.
-        engine.mark_quoted(self.centres.keys().copied());
         let mut runs = Vec::new();
         for (level, &goal) in levels.iter().zip(&self.goals) {
-            let goal = self.shared(engine, goal)?;
+            let (goal, centres) = self.shared(engine, goal)?;
+            // A quoted centre replaces the one before it, so with all of them marked no stack grows.
+            engine.mark_quoted(centres);
             let options = options.clone().limits(limits.with_steps(level.counts.beta_steps));
             let options = options.context(engine.loose_range(goal)).profile(true);
             match engine.normalize_with(goal, &options) {
@@ -77,24 +77,29 @@ impl Branches {
         Ok(self.sum(runs.iter().flatten()))
     }
 
-    /// `goal`, in which a closed application that is written twice is one thunk again, though its
-    /// branches have different centres. Quoted branches are data, and lose theirs.
-    fn shared(&self, engine: &mut Engine, goal: Term) -> Result<Term, Error> {
-        let mut first = HashMap::new();
+    /// `goal` and its centres. In it, a closed application that is written twice is one thunk again,
+    /// though its branches have different centres. Quoted branches are data, and lose theirs.
+    fn shared(&self, engine: &mut Engine, goal: Term) -> Result<(Term, Vec<u32>), Error> {
+        let (mut first, mut centres) = (HashMap::new(), Vec::new());
         let is_quoted_branch = |it: &Centre| it.is_branch() && it.is_quoted();
-        rewrite(engine, goal, &mut HashMap::new(), |engine, written, term| {
+        let goal = rewrite(engine, goal, &mut HashMap::new(), |engine, written, term| {
             Ok(match engine.view(term) {
                 View::CostCentre(id, body)
                     if self.centres.get(&id).is_some_and(is_quoted_branch) =>
                 {
                     body
                 }
+                View::CostCentre(id, _) => {
+                    centres.push(id);
+                    term
+                }
                 View::App(..) if engine.loose_range(term) == 0 => {
                     *first.entry(self.plain[&written]).or_insert(term)
                 }
                 _ => term,
             })
-        })
+        })?;
+        Ok((goal, centres))
     }
 
     fn sum<'n>(&self, nodes: impl IntoIterator<Item = &'n ProfileNode>) -> Vec<Branch> {
