@@ -65,20 +65,6 @@ pub(crate) enum Exit {
     Match,
 }
 
-/// What the interpreter remembers of a block.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct History {
-    pub(crate) runs: u32,
-    /// The run at which the block is looked at next.
-    pub(crate) next_look: u32,
-    /// The count of steps when it last was.
-    pub(crate) looked: u64,
-    /// How many looks in a row have come to nothing.
-    pub(crate) failures: u8,
-    /// Whether it shares. Native code must then leave it to the interpreter.
-    pub(crate) shares: bool,
-}
-
 /// The code of one function or thunk. The pure λ-calculus has no branches, so it is a straight line.
 pub(crate) struct Block {
     /// That of its closures.
@@ -99,8 +85,10 @@ pub(crate) struct Block {
     /// Whether it is a thunk that applies a symbol, written in a side of a conversion outside every
     /// function. It keeps its folded form however it comes to be evaluated.
     pub(crate) glues: bool,
-    /// In the block of a [`Constructor`], the position of the parameter that it applies.
-    pub(crate) chooses: Option<u8>,
+    /// Present in the block that all the closures of a constructor share.
+    pub(crate) constructor: Option<Constructor>,
+    /// For a constructor that ignores its first parameter: the layout of what it then is.
+    pub(crate) rest: Option<Layout>,
     pub(crate) allocations: Box<[Allocation]>,
     pub(crate) sources: Box<[Source]>,
     pub(crate) exit: Exit,
@@ -108,9 +96,6 @@ pub(crate) struct Block {
     pub(crate) node: Option<Box<Node>>,
     /// The abstraction that each parameter comes from, if the machine records origins.
     pub(crate) origins: Box<[TermId]>,
-    /// Whether its closures have taken the place of others, which had more to do.
-    pub(crate) is_residual: bool,
-    pub(crate) history: History,
 }
 
 impl Block {
@@ -134,15 +119,14 @@ impl Block {
             stack_words: 0,
             recursive: false,
             glues: false,
-            chooses: None,
+            constructor: None,
+            rest: None,
             allocations: Box::default(),
             sources: Box::default(),
             exit: Exit::Enter(Source::from_local(0)),
             centre: NO_CENTRE,
             node: None,
             origins: Box::default(),
-            is_residual: false,
-            history: History::default(),
         }
     }
 
@@ -179,7 +163,8 @@ impl Unit {
 pub(crate) struct Code {
     blocks: Vec<Block>,
     vacant: Vec<BlockId>,
-    constructors: IdMap<Constructor, Layout>,
+    /// Each with the abstractions that it comes from, if the machine records origins.
+    constructors: IdMap<(Constructor, Box<[TermId]>), Layout>,
     owned_bytes: usize,
     /// The most locals that a block has.
     pub(crate) locals: usize,
@@ -193,7 +178,12 @@ impl Code {
 
     #[inline(always)]
     pub(crate) fn block(&self, header: Header) -> &Block {
-        &self.blocks[header.block().position() - BlockId::FIRST.position()]
+        self.by_id(header.block())
+    }
+
+    #[inline(always)]
+    pub(crate) fn by_id(&self, id: BlockId) -> &Block {
+        &self.blocks[id.position() - BlockId::FIRST.position()]
     }
 
     #[inline(always)]

@@ -1,15 +1,16 @@
 //! The compiler: from a term of the store to blocks with n-ary binders and flat closures, and from
 //! rules to decision trees.
 //!
-//! The way of a term is `lower`, `simplify` (if optimizing), `capture`, `emit`.
+//! The way of a term is `lower`, the optimizer (`simplify`, `common`, `invariant`), `capture`, `emit`.
 
 mod allowance;
 mod capture;
+mod common;
 mod emit;
+mod invariant;
 mod ir;
 mod lower;
 mod occurrence;
-mod residual;
 mod rules;
 mod simplify;
 
@@ -17,7 +18,6 @@ use bumpalo::Bump;
 
 pub(crate) use allowance::{Allowance, Tally};
 pub(crate) use emit::{Output, Statics};
-pub(crate) use residual::{Binding, Residual};
 pub(crate) use rules::{Plan, Planner};
 
 use crate::heap::Layout;
@@ -92,23 +92,17 @@ pub(crate) fn prepare<'a>(
     let mut lowered = lower::lower(arena, store, subject, data, settings, allowance)?;
     if settings.optimize {
         simplify::simplify(arena, &mut lowered.program, settings.bounds.depth, allowance);
+        if allowance.spend(lowered.program.vars as usize, 0) {
+            common::share_tests(arena, &mut lowered.program);
+            // The body of a rule may lead back to itself, and conversion looks for the same code on both sides.
+            if let Subject::Query(_) = subject {
+                invariant::share_closed_calls(arena, &mut lowered.program);
+            }
+        }
     }
     let keeps_value = matches!(subject, Subject::Body(_));
     let captures = Captures::of(&lowered.program, settings.optimize, keeps_value, allowance)?;
     Some(Prepared { lowered, captures, subject, settings })
-}
-
-/// Like [`prepare`], for what the specializer has made of a closure.
-pub(crate) fn prepare_residual<'a>(
-    arena: &'a Bump,
-    residual: &Residual,
-    settings: Settings,
-    allowance: &mut Allowance<'_>,
-) -> Option<Prepared<'a>> {
-    let mut lowered = residual.lower(arena);
-    simplify::simplify(arena, &mut lowered.program, settings.bounds.depth, allowance);
-    let captures = Captures::of(&lowered.program, false, false, allowance)?;
-    Some(Prepared { lowered, captures, subject: Subject::Hot(TermId::NONE), settings })
 }
 
 impl Prepared<'_> {
@@ -117,7 +111,7 @@ impl Prepared<'_> {
     }
 
     pub(crate) fn blocks(&self) -> usize {
-        self.captures.bindings + 1
+        self.captures.blocks + 1
     }
 
     /// If `allowance` runs out, the unit of `output` is left to be freed.

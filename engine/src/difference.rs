@@ -86,10 +86,15 @@ impl Engine {
             self.id_in_context(left, options.context)?,
             self.id_in_context(right, options.context)?,
         ];
-        let found = self.query(options, Start::Trial, |evaluator, store, symbols, tier| {
-            launch_sides(&mut evaluator.machine, sides, tier, Terms { store, symbols })?;
-            evaluator.difference(store, symbols, Level::FIRST)
-        })?;
+        let found = self.query(
+            options,
+            Start::Trial,
+            (sides, false),
+            |evaluator, store, symbols, tier, sides| {
+                launch_sides(&mut evaluator.machine, sides, tier, Terms { store, symbols })?;
+                evaluator.difference(store, symbols, Level::FIRST)
+            },
+        )?;
         Ok(found.map(|found| self.publish(found)))
     }
 

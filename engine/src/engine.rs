@@ -2,6 +2,7 @@
 
 use crate::evaluator::Evaluators;
 use crate::placeholder::Placeholders;
+use crate::specialize::Specializer;
 use crate::stamp::Stamps;
 use crate::store::Store;
 use crate::symbol::Symbols;
@@ -16,6 +17,7 @@ pub struct Engine {
     pub(crate) symbols: Symbols,
     pub(crate) placeholders: Placeholders,
     pub(crate) evaluators: Evaluators,
+    pub(crate) specializer: Specializer,
     pub(crate) monitor: Monitor,
     pub(crate) stats: Stats,
     /// Abstractions of the last result, each with the one that it came from.
@@ -39,6 +41,7 @@ impl Engine {
             symbols: Symbols::default(),
             placeholders: Placeholders::default(),
             evaluators: Evaluators::new(tuning, monitor.clone()),
+            specializer: Specializer::default(),
             monitor,
             stats: Stats::default(),
             origins: Vec::new(),

@@ -129,7 +129,10 @@ impl Evaluators {
         self.idle.retain_mut(|evaluator| {
             let folds_released =
                 evaluator.machine.mode.folded.last().is_some_and(|&term| term >= first.0);
-            !folds_released && evaluator.machine.forget(first, lost)
+            // Shared code names the abstractions that it comes from.
+            !folds_released
+                && !evaluator.machine.mode.origins
+                && evaluator.machine.forget(first, lost)
         });
         self.values.take_if(|evaluator| {
             evaluator.drop_handles(mark.values);
@@ -175,7 +178,7 @@ impl Engine {
         evaluator.comparer.eta = options.eta;
         let machine = &mut evaluator.machine;
         machine.begin(options);
-        if options.profile {
+        if options.profile && !options.profile_residual {
             machine.mark_quoted(&self.quoted_centres);
         }
         self.note_elsewhere(machine);

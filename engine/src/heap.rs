@@ -238,6 +238,13 @@ impl Heap {
         self.reference(Ref::at(address, object.0).0)
     }
 
+    /// Allocates a copy of `object` with another `header`, of the same layout.
+    pub(crate) fn copy_as(&mut self, object: Ref, header: Header) -> Ref {
+        let copy = self.copy(object);
+        self.words[copy.address()] = header.0;
+        copy
+    }
+
     #[inline(always)]
     pub(crate) fn is_young(&self, object: Ref) -> bool {
         object.address().wrapping_sub(self.nursery.start) < self.nursery.len()
@@ -322,7 +329,13 @@ impl Heap {
 
     pub(crate) fn set_static<const N: usize>(&mut self, cell: Ref, words: [u32; N]) {
         const { assert!(N <= CELL) };
+        self.words[cell.address() + offset::WEAK] = 0;
         self.words[cell.address()..][..N].copy_from_slice(&words);
+    }
+
+    /// Lets a full collection make the static thunk `cell` unevaluated again, unless its value is static.
+    pub(crate) fn make_weak(&mut self, cell: Ref) {
+        self.words[cell.address() + offset::WEAK] = self.header(cell).0;
     }
 
     /// Takes a cell back. Only garbage may still refer to it.

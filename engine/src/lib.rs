@@ -15,8 +15,8 @@
 //! [rewrite rules](Engine::add_rewrite) and [scopes](Engine::scope). For streaming there is the
 //! [`Session`]. Every call runs on a thread with 96 KiB of stack, however deep its terms.
 //!
-//! The cargo feature `native` compiles hot code to machine code with Cranelift, on Unix for x86-64
-//! and aarch64. It makes long queries several times faster, and adds some minutes to a first build.
+//! The cargo feature `native` compiles hot code to machine code, on Unix for x86-64 and aarch64. It
+//! makes long queries several times faster.
 
 mod attribution;
 mod code;
@@ -44,6 +44,7 @@ pub mod reference;
 mod reserve;
 mod scope;
 mod session;
+mod specialize;
 mod stack;
 mod stamp;
 mod store;
@@ -66,6 +67,7 @@ pub use options::{Form, Limits, Options};
 pub use profile::{HeapSample, Profile, ProfileNode};
 pub use scope::Mark;
 pub use session::{Data, Session, Shape, Value};
+pub use specialize::{Outcome, Specialization};
 pub use symbol::{Atom, Hints, Primitive, SymbolKind};
 pub use term::{Size, Term, View};
 #[doc(hidden)]

@@ -14,9 +14,7 @@ mod matching;
 mod memory;
 mod meter;
 mod promote;
-mod repeat;
 mod shortcut;
-mod specialize;
 mod step;
 mod substitution;
 mod symbol;
@@ -31,7 +29,7 @@ pub(crate) use meter::{Elsewhere, Meter};
 pub(crate) use walk::CLOSURE_WORDS;
 
 use crate::attribution::Profiler;
-use crate::code::{Code, NO_CENTRE};
+use crate::code::{Code, Constructor, NO_CENTRE};
 use crate::heap::{Heap, Held, Kind, Ref, Stack};
 #[cfg(native)]
 use crate::native::{CodeSpace, Native};
@@ -133,13 +131,9 @@ pub(crate) struct Machine {
     queries: Vec<compiled::CompiledQuery>,
     promotions: promote::Promotions,
     recent: shortcut::Recent,
-    repeats: repeat::Repeats,
-    specializer: specialize::Specializer,
     substitution: substitution::Substitution,
     /// Whether a thunk has been found to need its own value, and is left a hole for good.
     has_loop: bool,
-    /// Whether work has been shared under a binder, which can make a value a part of itself.
-    has_speculated: bool,
 }
 
 impl Machine {
@@ -169,10 +163,7 @@ impl Machine {
             promotions: promote::Promotions::default(),
             substitution: substitution::Substitution::default(),
             recent: shortcut::Recent::default(),
-            repeats: repeat::Repeats::default(),
-            specializer: specialize::Specializer::default(),
             has_loop: false,
-            has_speculated: false,
             mode,
         }
     }
@@ -184,9 +175,6 @@ impl Machine {
         self.native.enable(!options.interpreted);
         self.meter.begin(options.limits, self.heap.allocated_bytes());
         self.heap.allow_folds();
-        if let Some(pace) = self.tuning.speculation {
-            self.meter.interrupt_within(pace.start);
-        }
     }
 
     /// What the query has spent so far.
@@ -229,6 +217,13 @@ impl Machine {
             }
             _ => 1,
         }
+    }
+
+    /// The constructor that `object` is, if it is one.
+    #[inline(always)]
+    pub(crate) fn constructor(&self, object: Ref) -> Option<Constructor> {
+        let header = self.heap.header(object);
+        (header.kind() == Kind::Function).then(|| self.code.block(header).constructor)?
     }
 
     /// Pushes `count` new variables from `depth` up, as arguments for the current object.

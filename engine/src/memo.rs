@@ -29,6 +29,8 @@ use names::Names;
 use places::Mask;
 use table::Table;
 
+/// Fewer moves of read-back than this cost less to make again than to look up.
+pub(crate) const SLIGHT: u32 = 32;
 /// The price of a miss or of a name.
 const MISS: i64 = 8;
 /// What a node earns that is built again, while the table has fewer than so many bytes. In a larger
@@ -96,6 +98,8 @@ pub(crate) struct Memo {
 struct Pending {
     /// The work is finished when the user's stack is back at this height.
     height: u32,
+    /// For read-back: its effort when the work began.
+    since: u32,
     length: u32,
     /// The length and the hash of the skeleton.
     skeleton: u32,
@@ -275,7 +279,7 @@ impl Memo {
         let found = self.results.find(words, hash_on(hash, words[skeleton..].iter().copied()));
         self.credit += if found.is_some() { HIT_CREDIT } else { -MISS };
         let (length, skeleton) = (words.len() as u32, skeleton as u32);
-        self.asked = Pending { height: 0, length, skeleton, hash, ignored };
+        self.asked = Pending { height: 0, since: 0, length, skeleton, hash, ignored };
         found
     }
 
@@ -290,16 +294,34 @@ impl Memo {
         Ok(())
     }
 
+    /// Like [`Memo::begin`], for read-back, which has spent `effort` so far.
+    #[inline]
+    pub(crate) fn begin_term(&mut self, height: usize, effort: u32) -> Result<(), Stop> {
+        self.asked.since = effort;
+        self.begin(height)
+    }
+
     /// The height at which the innermost pending work is finished.
     #[inline(always)]
     pub(crate) fn pending_height(&self) -> Option<usize> {
         self.pending.last().map(|pending| pending.height as usize)
     }
 
-    /// Finishes the innermost pending work of read-back.
-    pub(crate) fn finish_term(&mut self, term: TermId, store: &Store) -> Result<(), Stop> {
+    /// Finishes the innermost pending work of read-back, which has spent `effort` so far. Work that was
+    /// [`SLIGHT`] gets no entry: its hits would keep the table on, and spare nothing.
+    pub(crate) fn finish_term(
+        &mut self,
+        term: TermId,
+        effort: u32,
+        store: &Store,
+    ) -> Result<(), Stop> {
         let Some(pending) = self.pending.last() else { return Ok(()) };
         let start = self.pending_keys.len() - pending.length as usize;
+        if effort.wrapping_sub(pending.since) < SLIGHT && self.credit < ENDLESS_CREDIT / 2 {
+            self.pending.pop();
+            self.pending_keys.truncate(start);
+            return Ok(());
+        }
         let (skeleton, numbers) =
             self.pending_keys[start..].split_at_mut(pending.skeleton as usize);
         let may_mention = |index| self.names.known.loose.may_mention(store, term, index);

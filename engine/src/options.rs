@@ -82,6 +82,8 @@ pub struct Options {
     pub(crate) unoptimized: bool,
     pub(crate) by_need: bool,
     pub(crate) profile: bool,
+    pub(crate) profile_residual: bool,
+    pub(crate) whole_program: bool,
     #[cfg_attr(not(native), expect(dead_code))]
     pub(crate) interpreted: bool,
     pub(crate) origins: bool,
@@ -184,6 +186,13 @@ impl Options {
         Options { by_need: on, ..self }
     }
 
+    /// Whether a long query is optimized together with the definitions that it mentions. That suits a
+    /// program that runs once. Otherwise each definition is compiled by itself, and keeps its code and its
+    /// value for later queries.
+    pub fn whole_program(self, on: bool) -> Self {
+        Options { whole_program: on, ..self }
+    }
+
     /// Whether hot code may be compiled to machine code, where the engine was built with that. The
     /// result is the same either way. So are the steps to a normal form, with the optimizer off.
     pub fn native(self, on: bool) -> Self {
@@ -198,5 +207,11 @@ impl Options {
     /// Whether the query records a [profile](crate::Engine::take_profile).
     pub fn profile(self, on: bool) -> Self {
         Options { profile: on, ..self }
+    }
+
+    /// Whether a profile is that of the [residual](crate::Engine::residual), and not of the term as it is
+    /// written. A function of an interpreted program then has the cost centre of its quotation.
+    pub fn profile_residual(self, on: bool) -> Self {
+        Options { profile_residual: on, ..self }
     }
 }

@@ -5,10 +5,11 @@ use crate::evaluator::Evaluator;
 use crate::heap::Ref;
 use crate::machine::{Bodies, Halt, Machine, Terms};
 use crate::readback::{Context, Reach, eta_reduce};
+use crate::specialize::Purpose;
 use crate::store::{Store, TermId};
 use crate::symbol::Symbols;
 use crate::variable::Level;
-use crate::{Engine, Error, Form, Options, Stop, Term};
+use crate::{Engine, Error, Form, Options, Specialization, Stop, Term};
 
 /// How the terms of a query enter the machine.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -25,6 +26,8 @@ pub(crate) enum Start {
     Trial,
     /// Compiled, on a machine that shares the same work whatever its tuning and its history.
     Measured,
+    /// It only wants the terms that the compiled tier gets.
+    Residual,
 }
 
 /// An object for `term`. A normal term has no work in it, so it is never compiled.
@@ -118,7 +121,11 @@ impl Engine {
             && !options.by_need
             && reach == Reach::Everything;
         let start = if is_measured { Start::Measured } else { Start::Trial };
-        let (result, origins) = self.query(options, start, |evaluator, store, symbols, tier| {
+        let task = |evaluator: &mut Evaluator,
+                    store: &mut Store,
+                    symbols: &Symbols,
+                    tier,
+                    [term]: [_; 1]| {
             let machine = &mut evaluator.machine;
             machine.current = launch(machine, term, tier, Terms { store, symbols })?;
             if tier == Tier::Stored && reach != Reach::Everything {
@@ -131,10 +138,13 @@ impl Engine {
                 result = eta_reduce(&mut evaluator.machine, store, &mut origins, result)?;
             }
             Ok((result, origins))
-        })?;
+        };
+        // The other forms show parts of the term as they are written.
+        let specializes = reach == Reach::Everything;
+        let (result, origins) = self.query(options, start, ([term], specializes), task)?;
         if options.origins {
-            self.origins =
-                origins.into_iter().map(|(new, old)| (self.term(new), self.term(old))).collect();
+            let pair = |(new, old)| (self.term(new), self.term(self.specializer.origin(old)));
+            self.origins = origins.into_iter().map(pair).collect();
             self.origins.sort_unstable();
         }
         Ok(self.term(result))
@@ -206,11 +216,12 @@ impl Engine {
             self.id_in_context(left, options.context)?,
             self.id_in_context(right, options.context)?,
         );
-        let normal = [left, right].map(|side| self.store.node(side).is_normal());
         self.query(
             options,
             Start::Trial,
-            |Evaluator { machine, comparer, .. }, store, symbols, tier| {
+            ([left, right], true),
+            |Evaluator { machine, comparer, .. }, store, symbols, tier, [left, right]| {
+                let normal = [left, right].map(|side| store.node(side).is_normal());
                 if left == right
                     || normal == [true; 2] && !options.eta && symbols.are_normal_forms_unique()
                 {
@@ -223,26 +234,55 @@ impl Engine {
         )
     }
 
-    /// Runs `task` in the tiers that `start` and `options` call for.
-    pub(crate) fn query<R>(
+    /// The program that a long query on `term` would run: `term`, with the interpreters in it
+    /// [removed](Engine::specializations). It is β-equal to `term`, and need not have a normal form.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Engine::normalize_with`].
+    pub fn residual(&mut self, term: Term, options: &Options) -> Result<Term, Error> {
+        let term = self.id_in_context(term, options.context)?;
+        let task = |_: &mut Evaluator, _: &mut Store, _: &Symbols, _, [term]: [_; 1]| Ok(term);
+        let residual = self.query(options, Start::Residual, ([term], true), task)?;
+        Ok(self.term(residual))
+    }
+
+    /// The calls that the optimizer tried to evaluate before the last query ran, in the order in which
+    /// it tried them. It tries none in a query of a few steps.
+    pub fn specializations(&self) -> Vec<Specialization> {
+        let attempts =
+            self.specializer.attempts.iter().filter(|attempt| attempt.0 < self.store.end());
+        let report = |&(function, nodes, outcome): &(_, _, _)| Specialization {
+            function: self.term(function),
+            nodes,
+            outcome,
+        };
+        attempts.map(report).collect()
+    }
+
+    /// Runs `task` on `terms`, in the tiers that `start` and `options` call for. If it `specializes`,
+    /// the compiled tier may get other terms that are equal to those.
+    pub(crate) fn query<R, const N: usize>(
         &mut self,
         options: &Options,
         start: Start,
-        task: impl Fn(&mut Evaluator, &mut Store, &Symbols, Tier) -> Result<R, Halt>,
+        (mut terms, specializes): ([TermId; N], bool),
+        task: impl Fn(&mut Evaluator, &mut Store, &Symbols, Tier, [TermId; N]) -> Result<R, Halt>,
     ) -> Result<R, Error> {
         let first = self.store.end();
+        self.specializer.begin();
         let (mut evaluator, started) = self.check_out(options, start == Start::Measured);
         let (store, symbols) = (&mut self.store, &self.symbols);
         let outcome = started.map_err(Halt::from).and_then(|()| {
             if options.by_need {
                 evaluator.machine.bodies = Bodies::Afresh;
-                return task(&mut evaluator, store, symbols, Tier::Stored);
+                return task(&mut evaluator, store, symbols, Tier::Stored, terms);
             }
             let trial_steps = evaluator.machine.tuning.trial_steps;
             if start == Start::Trial && trial_steps > 0 && !options.profile {
                 evaluator.machine.meter.start_trial(trial_steps);
                 // Compiled, it may take fewer steps, and so keep within the limit.
-                match task(&mut evaluator, store, symbols, Tier::Stored) {
+                match task(&mut evaluator, store, symbols, Tier::Stored, terms) {
                     Err(Halt::TrialOver | Halt::Stopped(Stop::Steps)) => store.truncate(first),
                     outcome => return outcome,
                 }
@@ -251,7 +291,18 @@ impl Engine {
                 machine.meter.restart();
                 machine.bodies = Bodies::Compiled;
             }
-            task(&mut evaluator, store, symbols, Tier::Compiled)
+            let machine = &mut evaluator.machine;
+            let is_wanted = machine.mode.optimize && (!options.profile || options.profile_residual);
+            if specializes
+                && is_wanted
+                && machine.tuning.specializes
+                && machine.mode.folded.is_empty()
+            {
+                let purpose =
+                    Purpose { runs: start != Start::Residual, inlines: options.whole_program };
+                terms = self.specializer.specialize(terms, purpose, (store, symbols), machine)?;
+            }
+            task(&mut evaluator, store, symbols, Tier::Compiled, terms)
         });
         let outcome = match outcome {
             Ok(_) if evaluator.machine.meter.is_overdrawn() => Err(Stop::Steps),

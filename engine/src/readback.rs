@@ -4,6 +4,7 @@
 //! up building nodes. Building a node that exists already is the sign of repeated work, and earns
 //! the memo table its credit.
 
+mod data;
 mod eta;
 mod frame;
 mod recall;
@@ -16,7 +17,7 @@ use crate::convert;
 use crate::hash::IdMap;
 use crate::heap::{Header, Kind, Ref};
 use crate::machine::{Halt, Machine, Terms};
-use crate::memo::{Memo, Subject};
+use crate::memo::{Memo, SLIGHT, Subject};
 use crate::reserve::reserve;
 use crate::store::{MAX_INDEX, MAX_NODES, Store, TermId};
 use crate::symbol::Symbols;
@@ -59,6 +60,7 @@ pub(crate) type Origins = IdMap<TermId, TermId>;
 #[derive(Default)]
 pub(crate) struct Tables {
     memo: Memo,
+    remembered: data::Remembered,
     frames: Vec<Packed>,
     /// If the machine records origins: that of each binder whose body is being read.
     binders: Vec<Option<TermId>>,
@@ -68,6 +70,7 @@ pub(crate) struct Tables {
 impl Tables {
     fn bytes(&self) -> usize {
         self.memo.bytes()
+            + self.remembered.bytes()
             + size_of_val(&*self.frames)
             + size_of_val(&*self.binders)
             + self.origins.allocation_size()
@@ -108,6 +111,7 @@ impl Tables {
             depth: context.depth,
             hidden,
             moves_left: POLL,
+            repeated: 0,
             knots: None,
         };
         let outcome = reader.read(reach);
@@ -118,6 +122,7 @@ impl Tables {
             machine.meter.elsewhere.read_back = self.bytes();
             machine.note_peak();
             (machine.meter.elsewhere.read_back, self.frames, self.binders) = Default::default();
+            self.remembered = data::Remembered::default();
         }
         machine.meter.visit(self.memo.clear());
         self.frames.clear();
@@ -141,6 +146,8 @@ struct Reader<'a> {
     /// Whether the table is asked about the heads of applications too.
     follows_heads: bool,
     moves_left: u32,
+    /// The nodes that it has built since the last new one.
+    repeated: u32,
     knots: Option<Box<unreduced::Knots>>,
 }
 
@@ -194,15 +201,34 @@ impl Reader<'_> {
                     fresh = false;
                     continue;
                 }
+                let constructor = self.machine.constructor(object);
+                if constructor.is_some()
+                    && self.remembers()
+                    && let Some(term) = self.remember(object)?
+                {
+                    return Ok(term);
+                }
                 let (first, count) = (self.depth, self.enter_binders());
                 let body = Subject::Body { function: object, first, count: count as u32 };
-                if let Some(term) = self.recall(body)? {
+                if (constructor.is_none() || object.is_open())
+                    && let Some(term) = self.recall(body)?
+                {
                     return Ok(term);
+                }
+                if let Some(constructor) = constructor {
+                    return Ok(self.split_constructor(object, constructor)?);
                 }
                 self.machine.push_variables(first, count)?;
                 self.machine.meter.waive(count);
                 fresh = self.reduce()?;
                 continue;
+            }
+            if kind == Kind::Neutral
+                && !object.is_open()
+                && self.remembers()
+                && let Some(term) = self.remember(object)?
+            {
+                return Ok(term);
             }
             if !fresh && let Some(term) = self.recall(Subject::Object(object))? {
                 return Ok(term);
@@ -251,7 +277,11 @@ impl Reader<'_> {
         let term = self.leaf(function)?;
         let (heap, mut links) = (&self.machine.heap, 1);
         // With the table off, a chain of evaluated applications of this leaf needs no bookkeeping.
-        let most = if self.asks() { 1 } else { self.moves_left };
+        let most = if self.asks() || !argument.is_open() && self.remembers() {
+            1
+        } else {
+            self.moves_left
+        };
         while links < most
             && heap.header(argument) == Header::NEUTRAL
             && heap.application(argument).function == function
@@ -312,7 +342,7 @@ impl Reader<'_> {
     fn ascend(&mut self, mut term: TermId) -> Result<Option<TermId>, Stop> {
         loop {
             while self.tables.memo.pending_height() == Some(self.tables.frames.len()) {
-                self.tables.memo.finish_term(term, self.store)?;
+                self.tables.memo.finish_term(term, self.effort(), self.store)?;
             }
             match self.tables.frames.pop().map(Packed::unpack) {
                 None => return Ok(Some(term)),
@@ -320,9 +350,7 @@ impl Reader<'_> {
                     self.poll()?;
                     let next = self.store.end();
                     term = self.store.app(function, term);
-                    if term < next {
-                        self.tables.memo.earn_for_repetition();
-                    }
+                    self.note_repetition(term < next);
                 }
                 Some(frame @ (Frame::Argument | Frame::Application)) => {
                     self.push(Frame::Function(term));
@@ -332,6 +360,7 @@ impl Reader<'_> {
                     }
                     return Ok(None);
                 }
+                Some(Frame::Data) => self.finish_data(term)?,
                 Some(Frame::Knot) => term = self.close_knot(term),
                 Some(Frame::Binders(count)) => {
                     let next = self.store.end();
@@ -343,12 +372,29 @@ impl Reader<'_> {
                             self.tables.origins.entry(term).or_insert(origin);
                         }
                     }
-                    if term < next {
-                        self.tables.memo.earn_for_repetition();
-                    }
+                    self.note_repetition(term < next);
                     self.depth = Level(self.depth.0 - count);
                 }
             }
+        }
+    }
+
+    /// A count that rises by one for each move or sixteen steps, and by more than is slight for each hit.
+    #[inline(always)]
+    fn effort(&self) -> u32 {
+        let meter = &self.machine.meter;
+        let earlier =
+            meter.stats.work + meter.steps() / 16 + u64::from(SLIGHT) * meter.stats.memo_hits;
+        (earlier as u32).wrapping_add(POLL - self.moves_left)
+    }
+
+    /// It has built a node, which `existed` or is new. Any data has small parts that recur, so only a
+    /// long run of the first kind is a sign of repeated work.
+    #[inline(always)]
+    fn note_repetition(&mut self, existed: bool) {
+        self.repeated = if existed { self.repeated.saturating_add(1) } else { 0 };
+        if self.repeated > SLIGHT {
+            self.tables.memo.earn_for_repetition();
         }
     }
 
@@ -380,6 +426,12 @@ impl Reader<'_> {
         let limit = meter.memory_left(0);
         reserve(&mut self.tables.frames, 2 * moves, limit)?;
         self.machine.held.reserve(2 * moves, limit)?;
+        // Any other mode counts steps that this would spare.
+        if self.machine.mode.optimize && !self.machine.mode.profile {
+            self.tables
+                .remembered
+                .reserve(&mut self.machine.heap.identities, [moves, graph, limit])?;
+        }
         let more = self.tables.memo.reserve(moves, &mut self.machine.heap.identities, limit)?;
         let terms = Terms { store: self.store, symbols: self.symbols };
         let more = more + self.store.growth_bytes(moves);

@@ -98,6 +98,7 @@ impl Engine {
         );
         let lost_rules = self.symbols.truncate(mark.symbols);
         self.evaluators.released(mark, &lost_rules);
+        self.specializer.forget_definitions();
         self.placeholders.truncate(mark.first());
         self.store.truncate(mark.first());
         self.stamps.start_run(mark.first());

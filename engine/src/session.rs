@@ -85,9 +85,9 @@ impl<'s> Data<'s> {
     #[inline]
     fn of(machine: &'s Machine, object: Ref) -> Option<Self> {
         let object = machine.heap.resolve(object);
-        let header = machine.heap.header(object);
-        let block = (header.kind() == Kind::Function).then(|| machine.code.block(header))?;
-        Some(Data { machine, object, arity: block.arity, chosen: block.chooses?.into() })
+        let constructor = machine.constructor(object)?;
+        let (arity, chosen) = (constructor.arity() as u32, constructor.chosen() as u32);
+        Some(Data { machine, object, arity, chosen })
     }
 
     /// The number of its parameters.

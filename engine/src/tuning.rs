@@ -30,31 +30,14 @@ pub struct Tuning {
     pub(crate) erratic: Option<u64>,
     /// What the memo table has to spend at the start of a query. Below zero, it starts off.
     pub(crate) memo_credit: i64,
-    /// Present if the optimizer shares work under binders.
-    pub(crate) speculation: Option<Pace>,
+    /// Whether the optimizer reduces under binders.
+    pub(crate) specializes: bool,
     /// How often a block is interpreted before it is compiled to machine code.
     #[cfg_attr(not(native), expect(dead_code))]
     pub(crate) heat: u32,
     /// How many blocks a machine interprets in all before it compiles any.
     #[cfg_attr(not(native), expect(dead_code))]
     pub(crate) warm_up: u32,
-}
-
-/// How readily the optimizer does what may not pay.
-#[derive(Clone, Copy)]
-pub(crate) struct Pace {
-    /// The steps before the specializer first looks, and the fewest between two looks.
-    pub(crate) start: u64,
-    pub(crate) least_pause: u64,
-    /// The steps that earn the specializer one move, and the moves that it gets at each look anyway.
-    pub(crate) steps_per_move: u64,
-    pub(crate) gift: u64,
-    /// Whether residuals earn it more.
-    pub(crate) rewards: bool,
-    /// By what factor a residual must have fewer steps than its closure.
-    pub(crate) least_gain: u32,
-    /// The fewest steps between two runs of a block that make it worth sharing its work.
-    pub(crate) least_gap: u64,
 }
 
 impl Default for Tuning {
@@ -75,17 +58,9 @@ impl Tuning {
         audit: false,
         erratic: None,
         memo_credit: -256,
-        speculation: Some(Pace {
-            start: 1 << 16,
-            least_pause: 1 << 11,
-            steps_per_move: 256,
-            gift: 0,
-            rewards: true,
-            least_gain: 2,
-            least_gap: 512,
-        }),
-        heat: 2000,
-        warm_up: 50_000,
+        specializes: true,
+        heat: 400,
+        warm_up: 10_000,
     };
 
     /// These thresholds, but without machine code.
@@ -94,11 +69,10 @@ impl Tuning {
         Tuning { heat: u32::MAX, ..self }
     }
 
-    /// These thresholds, but with no work shared under binders. When that begins depends on the tier,
-    /// and so then does the count of steps.
+    /// These thresholds, but without the specializer.
     #[must_use]
     pub fn unspeculative(self) -> Self {
-        Tuning { speculation: None, ..self }
+        Tuning { specializes: false, ..self }
     }
 
     /// These thresholds, but the collector also runs at random moments, and at random does what it
@@ -129,15 +103,6 @@ impl Tuning {
             first_turn: 2,
             audit: true,
             memo_credit: 1 << 40,
-            speculation: Some(Pace {
-                start: 3,
-                least_pause: 12,
-                steps_per_move: 64,
-                gift: 600,
-                rewards: false,
-                least_gain: 0,
-                least_gap: 0,
-            }),
             heat: 6,
             warm_up: 0,
             ..Self::USUAL

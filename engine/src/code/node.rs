@@ -5,7 +5,7 @@
 
 use crate::Primitive;
 use crate::hash::IdMap;
-use crate::heap::{Header, Ref};
+use crate::heap::{Header, Kind, Layout, Ref};
 use crate::store::{NaturalId, SymbolId, TermId};
 
 /// A register, counted from the bottom. The symbol's last argument is 0.
@@ -63,6 +63,12 @@ impl Node {
     pub(crate) const PASSED: usize = 1;
     /// The successor of a test that fails, or of a switch on a value that no case has.
     pub(crate) const FAILED: usize = 0;
+
+    /// That of its closure. A node without registers is the one function that is no value when it has
+    /// no arguments, so native code must be able to tell it by its header.
+    pub(crate) fn layout(height: u32) -> Layout {
+        Layout::new(Kind::Function, if height == 0 { 3 } else { 0 }, 0)
+    }
 
     pub(super) fn bytes(&self) -> usize {
         let owned = match &self.step {

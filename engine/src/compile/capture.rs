@@ -18,7 +18,8 @@ pub(super) struct Captures {
     pub(super) root: Vec<Var>,
     /// The most cells that the static objects take.
     pub(super) statics: usize,
-    pub(super) bindings: usize,
+    /// The most blocks that the bindings take.
+    pub(super) blocks: usize,
     /// For each variable, the last list that it was added to.
     listed: Vec<u32>,
     lists: u32,
@@ -53,7 +54,7 @@ impl Captures {
             facts: vec![Facts::default(); vars],
             root: Vec::new(),
             statics: 0,
-            bindings: 0,
+            blocks: 0,
             listed: vec![0; vars],
             lists: 0,
             room: 1_000_000 + 16 * vars,
@@ -61,6 +62,10 @@ impl Captures {
         for var in [UNUSED, TUPLE] {
             captures.facts[var as usize] =
                 Facts { is_static: true, liftable: true, ..Facts::default() };
+        }
+        for &var in program.letrec.keys() {
+            captures.facts[var as usize] =
+                Facts { live: true, recursive: true, is_static: true, liftable: true };
         }
         captures.root = captures.find_free(Value::Thunk(program.body), UNUSED, allowance);
         if !allowance.holds() {
@@ -71,10 +76,9 @@ impl Captures {
         let body = program.body;
         let result =
             body.lets.iter().find(|binding| binding.var == body.head && body.arguments.is_empty());
-        // A function that is kept keeps all that it captures, so that may as well be static.
-        let is_function =
-            result.is_some_and(|binding| matches!(binding.value, Value::Function(..)));
-        captures.lift(body, if hoist && keeps_value && is_function { 0 } else { WIDE });
+        // A value that is kept keeps all that it captures, so that may as well be static.
+        let is_value = result.is_some_and(|binding| binding.value.is_evaluated());
+        captures.lift(body, if hoist && keeps_value && is_value { 0 } else { WIDE });
         // Hoisting out of a recursive function could tie a cycle that unfolds without a step.
         if hoist && !captures.is_recursive(body.head) {
             let inner = result.and_then(|binding| binding.value.body());
@@ -101,21 +105,6 @@ impl Captures {
         self.free[var as usize].iter().copied().filter(|&other| !self.is_static(other))
     }
 
-    /// The shape and the fields of `binding`, if it is a function that makes nothing and only applies
-    /// a parameter to variables from outside.
-    pub(super) fn constructor<'a>(&self, binding: &Let<'a>) -> Option<(Constructor, &'a [Var])> {
-        let Value::Function(parameters, body @ Body { steps: 0, .. }) = binding.value else {
-            return None;
-        };
-        let chosen = parameters.iter().position(|&parameter| parameter == body.head)?;
-        let shape = Constructor::new(parameters.len(), chosen, body.arguments.len())?;
-        let is_made = |inner: &Let<'_>| self.is_live(inner.var) && !self.is_static(inner.var);
-        let does_more = self.is_recursive(binding.var)
-            || body.lets.iter().any(is_made)
-            || body.arguments.iter().any(|argument| parameters.contains(argument));
-        (!does_more).then_some((shape, body.arguments))
-    }
-
     /// The free variables of `value`, which is bound to `own`. Marks what is live in it.
     fn find_free(&mut self, value: Value<'_>, own: Var, allowance: &mut Allowance<'_>) -> Vec<Var> {
         let lets = value.body().map_or(&[][..], |body| body.lets);
@@ -124,7 +113,8 @@ impl Captures {
             if self.is_live(binding.var) && allowance.holds() {
                 self.free[binding.var as usize] =
                     self.find_free(binding.value, binding.var, allowance);
-                self.bindings += 1;
+                let is_data = matches!(binding.value, Value::Constructor(..));
+                self.blocks += if is_data { 2 + Constructor::SKIPS } else { 1 };
             }
         }
         self.lists += 1;
@@ -154,7 +144,7 @@ impl Captures {
 
     /// Whether `binding` is a value that captures nothing.
     fn needs_no_closure(&self, binding: &Let<'_>) -> bool {
-        matches!(binding.value, Value::Function(..) | Value::Constant(_) | Value::Static(_))
+        (binding.value.is_evaluated() || matches!(binding.value, Value::Invariant(_)))
             && self.captured(binding.var).next().is_none()
     }
 
@@ -166,14 +156,15 @@ impl Captures {
             let liftable = |&other: &Var| self.facts[other as usize].liftable;
             let mut todo: Vec<Var> = self.captured(binding.var).filter(liftable).collect();
             self.facts[var].liftable = self.free[var].iter().all(liftable);
-            if todo.len() > most {
+            // One that is static already is in the `letrec`.
+            if todo.len() > most || self.facts[var].is_static {
                 while let Some(other) = todo.pop() {
                     if !std::mem::replace(&mut self.facts[other as usize].is_static, true) {
                         todo.extend(self.captured(other));
                     }
                 }
             }
-            self.facts[var].is_static = self.needs_no_closure(binding);
+            self.facts[var].is_static |= self.needs_no_closure(binding);
         }
     }
 
@@ -183,7 +174,10 @@ impl Captures {
                 self.facts[binding.var as usize].is_static |= self.needs_no_closure(binding);
                 binding.value.body().into_iter().for_each(|inner| self.find_statics(inner));
                 if self.is_static(binding.var) {
-                    self.statics += self.constructor(binding).map_or(1, |(shape, _)| shape.cells());
+                    self.statics += match binding.value {
+                        Value::Constructor(tag, ..) => tag.cells(),
+                        _ => 1,
+                    };
                 }
             }
         }

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::capture::Captures;
 use super::ir::{Let, TUPLE, UNUSED, Value, Var};
 use super::{Allowance, Prepared, Subject};
-use crate::code::{Allocation, Block, Code, Constructor, Exit, NO_CENTRE, Source, Unit};
+use crate::code::{Allocation, Block, Code, Exit, NO_CENTRE, Source, Unit};
 use crate::hash::{IdMap, mix};
 use crate::heap::{BlockId, Header, Heap, Kind, Layout, Ref};
 use crate::store::TermId;
@@ -17,6 +17,8 @@ pub(crate) trait Statics {
     fn are_adjacent(&self, cells: usize) -> bool;
     /// Makes `cell`, and those after it if need be, a closure whose `fields` are static.
     fn set_closure(&mut self, cell: Ref, header: Header, fields: &[Ref]);
+    /// Lets the collector drop the value of the thunk `cell`.
+    fn make_weak(&mut self, cell: Ref);
     /// Makes `cell` the symbol or literal `term`. Says whether that may reduce.
     fn set_constant(&mut self, cell: Ref, term: TermId) -> bool;
 }
@@ -28,9 +30,17 @@ pub(crate) struct Output<'a> {
     pub(crate) statics: &'a mut dyn Statics,
 }
 
+impl Output<'_> {
+    fn new_cell(&mut self) -> Ref {
+        let cell = self.statics.new_cell();
+        self.unit.statics.push(cell);
+        cell
+    }
+}
+
 /// Emits the program as a thunk, and gives the layout of that.
 pub(super) fn emit(
-    output: Output<'_>,
+    mut output: Output<'_>,
     prepared: &Prepared<'_>,
     allowance: &mut Allowance<'_>,
 ) -> Layout {
@@ -40,9 +50,16 @@ pub(super) fn emit(
     let root = Let { var: UNUSED, value: Value::Thunk(program.body), centre: NO_CENTRE };
     let (twins, glues) = (Twins::default(), matches!(prepared.subject, Subject::Sides(..)));
     let (origins, profiled) = (&program.origins, prepared.settings.profile);
-    let shares = prepared.settings.optimize && origins.is_empty() && !glues;
-    Emitter { output, allowance, captures, origins, profiled, shares, sources, twins, glues }
-        .closure(&root, &captures.root, true)
+    for binding in
+        program.body.lets.iter().filter(|binding| program.letrec.contains_key(&binding.var))
+    {
+        sources[binding.var as usize] = Source::from_static(output.new_cell());
+    }
+    Emitter { output, allowance, captures, origins, profiled, sources, twins, glues }.closure(
+        &root,
+        &captures.root,
+        true,
+    )
 }
 
 /// Finds blocks with the same code, so that conversion and the memo table can see that two closures
@@ -75,8 +92,9 @@ impl Twins {
         let closure = pair(layout.header.with_block(BlockId::FIRST).0, layout.size);
         words.clear();
         words.extend([closure, pair(block.arity, 2 * count + u32::from(block.recursive)), exit]);
-        words.extend(block.allocations.iter().map(|allocation| {
-            pair(code.block(allocation.layout.header).twin.0, allocation.fields)
+        words.extend(block.allocations.iter().map(|allocation| match allocation.layout.header {
+            Header::NEUTRAL => 0,
+            header => pair(code.block(header).twin.0, allocation.fields),
         }));
         words.extend(block.sources.iter().map(source));
     }
@@ -104,8 +122,6 @@ struct Emitter<'a, 't, 'o> {
     origins: &'a IdMap<Var, TermId>,
     /// Whether closures have a word for their cost-centre stack.
     profiled: bool,
-    /// Whether constructors take the shared blocks of their shapes.
-    shares: bool,
     /// Where the block that is being emitted finds each variable.
     sources: Vec<Source>,
     twins: Twins,
@@ -145,8 +161,8 @@ impl Emitter<'_, '_, '_> {
                 self.static_object(inner, runs_once);
                 continue;
             }
-            let (layout, fields) = match self.constructor(inner) {
-                Some((shape, fields)) => (self.shared_block(inner, shape), fields.to_vec()),
+            let (layout, fields) = match self.data(inner.value) {
+                Some(layout) => (layout, inner.value.mentions().collect()),
                 None => {
                     let fields: Vec<Var> = self.captures.captured(inner.var).collect();
                     (self.closure(inner, &fields, runs_once), fields)
@@ -217,53 +233,48 @@ impl Emitter<'_, '_, '_> {
         self.twins.add(block, code, unit)
     }
 
-    fn constructor<'a>(&self, binding: &Let<'a>) -> Option<(Constructor, &'a [Var])> {
-        self.shares.then(|| self.captures.constructor(binding))?
-    }
-
-    /// Emits the statics inside the constructor `binding`, and gives the layout of its closures.
-    fn shared_block(&mut self, binding: &Let<'_>, shape: Constructor) -> Layout {
-        for inner in binding.value.body().map_or(&[][..], |body| body.lets) {
-            if self.captures.is_live(inner.var) && self.allowance.holds() {
-                self.static_object(inner, false);
-            }
-        }
-        self.allowance.spend(1, 16 * shape.cells());
-        self.output.code.constructor(shape)
-    }
-
-    fn new_cell(&mut self) -> Ref {
-        let cell = self.output.statics.new_cell();
-        self.output.unit.statics.push(cell);
-        cell
+    /// The layout of `value`, if that needs no code of its own.
+    fn data(&mut self, value: Value<'_>) -> Option<Layout> {
+        let layout = match value {
+            Value::Constructor(tag, _, origins) => self.output.code.constructor(tag, origins),
+            Value::Neutral(_) => Layout::small(Header::NEUTRAL),
+            _ => return None,
+        };
+        self.allowance.spend(1, 4 * layout.size as usize);
+        Some(layout)
     }
 
     fn static_object(&mut self, binding: &Let<'_>, outermost: bool) {
-        if let Value::Static(object) = binding.value {
-            self.sources[binding.var as usize] = Source::from_static(object);
-            return;
-        }
-        let constructor = self
-            .constructor(binding)
-            .filter(|(shape, _)| self.output.statics.are_adjacent(shape.cells()));
-        let cell = self.new_cell();
+        let cells = if let Value::Constructor(tag, ..) = binding.value { tag.cells() } else { 1 };
+        // A member of the `letrec` has its cell already.
+        let given =
+            self.sources[binding.var as usize].local().err().filter(|&cell| cell != Heap::EMPTY);
+        let has_room = cells == 1 || given.is_none() && self.output.statics.are_adjacent(cells);
+        let cell = given.unwrap_or_else(|| self.output.new_cell());
         self.sources[binding.var as usize] = Source::from_static(cell);
-        if let Some((shape, fields)) = constructor {
-            (1..shape.cells()).for_each(|_| _ = self.new_cell());
-            let header = self.shared_block(binding, shape).header;
-            let field = |&var: &Var| self.sources[var as usize].read(&[]);
-            let fields: SmallVec<[Ref; 16]> = fields.iter().map(field).collect();
-            return self.output.statics.set_closure(cell, header, &fields);
-        }
-        if let Value::Constant(term) = binding.value {
+        if let Value::Constant(term, _) = binding.value {
             let may_reduce = self.output.statics.set_constant(cell, term);
             if may_reduce && self.glues {
                 self.twins.symbols.insert(cell, ());
             }
             return;
         }
+        if let Some(layout) = self.data(binding.value) {
+            let field = |var: Var| self.sources[var as usize].read(&[]);
+            let fields: SmallVec<[Ref; 16]> = binding.value.mentions().map(field).collect();
+            if has_room {
+                (1..cells).for_each(|_| _ = self.output.new_cell());
+                return self.output.statics.set_closure(cell, layout.header, &fields);
+            }
+            let block = self.output.code.block(layout.header).with_static_fields(&fields);
+            let header = self.add(block).header;
+            return self.output.statics.set_closure(cell, header, &[]);
+        }
         let header = self.closure(binding, &[], outermost).header;
         self.output.statics.set_closure(cell, header, &[]);
+        if let Value::Invariant(_) = binding.value {
+            self.output.statics.make_weak(cell);
+        }
         if header.kind() == Kind::Thunk {
             self.output.unit.has_thunks = true;
         } else {

@@ -2,8 +2,8 @@
 //!
 //! Its nesting is bounded (see [`Bounds`](super::Bounds)), so the passes may recurse on it.
 
+use crate::code::Constructor;
 use crate::hash::IdMap;
-use crate::heap::Ref;
 use crate::store::TermId;
 
 pub(super) type Var = u32;
@@ -33,10 +33,15 @@ pub(super) enum Value<'a> {
     Thunk(Body<'a>),
     /// A thunk, with a variable that stands in its body for a new copy of the thunk.
     Fixpoint(Var, Body<'a>),
-    /// A symbol or a literal.
-    Constant(TermId),
-    /// A static object that exists already.
-    Static(Ref),
+    /// A closed thunk that is static, and whose value the collector may drop. Only the last pass makes one.
+    Invariant(Body<'a>),
+    /// Data, with its fields, and the abstractions that it comes from if those are asked for. A body
+    /// whose head is data is a match.
+    Constructor(Constructor, &'a [Var], &'a [TermId]),
+    /// A function and an argument, where the head is a symbol that never reduces.
+    Neutral(&'a [Var]),
+    /// A symbol or a literal, and whether it never reduces.
+    Constant(TermId, bool),
     /// A term that is left to run from the store. Its environment is the first variable, extended
     /// by the others. [`UNUSED`] stands for one that is empty or never looked at.
     Stored(TermId, &'a [Var]),
@@ -54,6 +59,11 @@ pub(super) const TUPLE: Var = 2;
 /// A whole term.
 pub(super) struct Program<'a> {
     pub(super) body: Body<'a>,
+    /// The outermost bindings that any other may mention, wherever it stands: functions that call
+    /// each other, and their tuple.
+    pub(super) letrec: IdMap<Var, ()>,
+    /// Whether it has no loose variables.
+    pub(super) is_closed: bool,
     /// Every variable is below this.
     pub(super) vars: u32,
     /// The abstraction that each parameter comes from, if that is asked for.
@@ -64,19 +74,37 @@ impl<'a> Value<'a> {
     pub(super) fn body(self) -> Option<Body<'a>> {
         match self {
             Value::Function(_, body) | Value::Thunk(body) | Value::Fixpoint(_, body) => Some(body),
-            Value::Constant(_) | Value::Static(_) | Value::Stored(..) => None,
+            Value::Invariant(body) => Some(body),
+            _ => None,
         }
+    }
+
+    /// Whether it has no work in it.
+    pub(super) fn is_evaluated(self) -> bool {
+        !matches!(
+            self,
+            Value::Thunk(_) | Value::Fixpoint(..) | Value::Invariant(_) | Value::Stored(..)
+        )
     }
 
     pub(super) fn parameters(self) -> &'a [Var] {
         if let Value::Function(parameters, _) = self { parameters } else { &[] }
     }
 
+    /// Whether it mentions a variable that `suits`, at any depth.
+    pub(super) fn mentions_any(self, suits: &impl Fn(Var) -> bool) -> bool {
+        let lets = self.body().map_or(&[][..], |body| body.lets);
+        self.mentions().any(suits) || lets.iter().any(|inner| inner.value.mentions_any(suits))
+    }
+
     /// The variables that it mentions outside any nested value.
     pub(super) fn mentions(self) -> impl Iterator<Item = Var> {
         let (first, rest) = match (self, self.body()) {
             (_, Some(body)) => (Some(body.head), body.arguments),
-            (Value::Stored(_, environment), _) => (None, environment),
+            (
+                Value::Stored(_, parts) | Value::Constructor(_, parts, _) | Value::Neutral(parts),
+                _,
+            ) => (None, parts),
             _ => (None, &[][..]),
         };
         first.into_iter().chain(rest.iter().copied())

@@ -80,6 +80,8 @@ pub(super) fn lower<'a>(
         lowering.top.iter().map(|entry| entry.1).chain(body.lets.iter().copied()).collect();
     let program = Program {
         body: Body { lets: arena.alloc_slice_copy(&lets), ..body },
+        letrec: IdMap::default(),
+        is_closed: roots.iter().all(|&root| store.node(root).is_closed()),
         vars: lowering.vars,
         origins: lowering.origins,
     };
@@ -283,7 +285,7 @@ impl<'a> Lowering<'a, '_, '_> {
 
     fn value(&mut self, mut term: TermId, depth: u32) -> Value<'a> {
         if matches!(self.store.syntax(term), Syntax::Symbol(_) | Syntax::Int(_)) {
-            return Value::Constant(term);
+            return Value::Constant(term, self.store.node(term).is_normal());
         }
         let is_large_literal = matches!(self.store.syntax(term), Syntax::Natural(_));
         if is_large_literal || depth > self.settings.bounds.depth || self.is_spent() {

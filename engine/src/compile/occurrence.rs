@@ -25,11 +25,14 @@ pub(super) struct Occurrence {
     functions: u32,
     /// The nesting of the value, once all that moves into it has moved.
     height: u32,
+    /// Whether it is data without variables, which is static wherever it stands.
+    is_constant: bool,
 }
 
 /// The occurrence of each variable of `program`.
 pub(super) fn analyze(program: &Program<'_>) -> Vec<Occurrence> {
     let mut table = vec![Occurrence::default(); program.vars as usize];
+    program.letrec.keys().for_each(|&var| table[var as usize].uses = 2);
     count(&mut table, Value::Thunk(program.body), 0);
     limit_moves(&mut table, Value::Thunk(program.body));
     table
@@ -58,7 +61,9 @@ fn count(table: &mut [Occurrence], value: Value<'_>, functions: u32) {
         // Only a function may move under a binder: a thunk would be evaluated at every call.
         let safe = match value {
             Value::Function(..) => !recursive && (outside.called || outside.functions == functions),
-            Value::Thunk(_) => outside.functions == functions,
+            Value::Thunk(_) | Value::Constructor(..) | Value::Neutral(_) => {
+                outside.functions == functions
+            }
             _ => false,
         };
         let plan = if outside.uses == 1 && safe { Plan::Move } else { Plan::Keep };
@@ -74,8 +79,12 @@ fn limit_moves(table: &mut [Occurrence], value: Value<'_>) -> u32 {
             continue;
         }
         let own = limit_moves(table, value);
+        let is_constant = value.body().is_none()
+            && value.is_evaluated()
+            && value.mentions().all(|part| table[part as usize].is_constant);
         let occurrence = &mut table[var as usize];
-        if occurrence.plan == Plan::Move && own <= MOVED_HEIGHT {
+        occurrence.is_constant = is_constant;
+        if occurrence.plan == Plan::Move && own <= MOVED_HEIGHT && !is_constant {
             occurrence.height = own;
         } else {
             occurrence.plan = Plan::Keep;

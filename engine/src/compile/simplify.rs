@@ -4,6 +4,9 @@
 //! single use. A fixpoint whose body turns out to be a function becomes a function that calls
 //! itself. The approach follows Peyton Jones and Marlow's account of the GHC inliner.
 
+mod data;
+mod letrec;
+
 use bumpalo::Bump;
 
 use super::Allowance;
@@ -12,6 +15,7 @@ use super::occurrence::{Occurrence, Plan, analyze};
 use crate::code::NO_CENTRE;
 use crate::hash::IdMap;
 use crate::store::TermId;
+use letrec::Letrec;
 
 const PASSES: usize = 6;
 /// A program with more variables gets two passes. Each copies all of it, and later ones find little.
@@ -20,7 +24,8 @@ const HUGE: usize = 1 << 19;
 const SMALL: usize = 16;
 /// The most copies made for one body in one pass, which ends the unfolding of self-application.
 const COPIES: u32 = 12;
-/// A thunk that only builds a function is replaced by its bindings, if they are no more than this.
+/// A thunk that only builds a value is replaced by its bindings, if no more than this many are made at
+/// run time.
 const EAGER_BINDINGS: usize = 4;
 
 /// Simplifies `program`. Nothing is copied into a place deeper than `max_depth`.
@@ -42,7 +47,9 @@ pub(super) fn simplify<'a>(
             arena,
             allowance,
             origins: &mut program.origins,
+            letrec: Letrec::new(&mut program.letrec, program.is_closed),
             meanings: vec![Meaning::Itself; occurrences.len()],
+            facts: vec![Facts::default(); occurrences.len()],
             occurrences,
             trail: Vec::new(),
             lets: Vec::new(),
@@ -52,7 +59,7 @@ pub(super) fn simplify<'a>(
             max_depth,
             changed: false,
         };
-        program.body = pass.body(program.body, 0);
+        program.body = pass.program(program.body);
         program.vars = pass.meanings.len() as u32;
         budget = pass.budget;
         if !pass.changed || done >= 2 && vars > HUGE {
@@ -70,6 +77,19 @@ enum Meaning<'a> {
     Moving(&'a Let<'a>),
     /// A function of the output that is worth copying, with its size.
     Small(&'a Let<'a>, usize),
+    /// A constructor of the output.
+    Data(&'a Let<'a>),
+}
+
+/// What is known of a variable of the output.
+#[derive(Clone, Copy, Default)]
+struct Facts {
+    /// Its mentions so far.
+    uses: u32,
+    /// Whether it will be static, as far as can be told.
+    is_constant: bool,
+    /// Whether it is a symbol that never reduces, or an application of one.
+    is_rigid: bool,
 }
 
 struct Pass<'a, 'p, 'o> {
@@ -79,6 +99,8 @@ struct Pass<'a, 'p, 'o> {
     /// For the variables of the input. Those of the output, which copying reads, have none.
     occurrences: Vec<Occurrence>,
     meanings: Vec<Meaning<'a>>,
+    facts: Vec<Facts>,
+    letrec: Letrec<'a, 'p>,
     /// Meanings to restore, since a function may be copied inside its own copy.
     trail: Vec<(Var, Meaning<'a>)>,
     /// Scratch: the unfinished bodies' bindings, and their arguments with the first on top.
@@ -94,6 +116,7 @@ struct Pass<'a, 'p, 'o> {
 impl<'a> Pass<'a, '_, '_> {
     fn fresh(&mut self) -> Var {
         self.meanings.push(Meaning::Itself);
+        self.facts.push(Facts::default());
         self.meanings.len() as Var - 1
     }
 
@@ -115,17 +138,23 @@ impl<'a> Pass<'a, '_, '_> {
         match self.meanings[var as usize] {
             Meaning::Renamed(new) => new,
             Meaning::Moving(binding) => self.binding(binding, depth),
-            Meaning::Itself | Meaning::Small(..) => var,
+            Meaning::Itself | Meaning::Small(..) | Meaning::Data(_) => var,
         }
     }
 
     fn body(&mut self, body: Body<'a>, depth: u32) -> Body<'a> {
         let (trail, lets, arguments) = (self.trail.len(), self.lets.len(), self.arguments.len());
+        if depth == 1 {
+            self.letrec.outermost = lets;
+        }
         let head = self.spine(body, arguments, depth);
         for (var, meaning) in self.trail.drain(trail..).rev() {
             self.meanings[var as usize] = meaning;
         }
         self.mentions += 1 + self.arguments.len() - arguments;
+        for &var in self.arguments[arguments..].iter().chain([&head]) {
+            self.facts[var as usize].uses += 1;
+        }
         Body {
             lets: self.arena.alloc_slice_fill_iter(self.lets.drain(lets..)),
             head,
@@ -152,6 +181,10 @@ impl<'a> Pass<'a, '_, '_> {
                         continue;
                     }
                     Plan::Move => Meaning::Moving(binding),
+                    Plan::Keep if self.letrec.has(binding.var) => {
+                        self.member(binding);
+                        continue;
+                    }
                     Plan::Keep => Meaning::Renamed(self.binding(binding, depth)),
                 };
                 self.assign(binding.var, meaning);
@@ -162,7 +195,8 @@ impl<'a> Pass<'a, '_, '_> {
             }
             let applied = self.arguments.len() > floor;
             let callee = match self.meanings[body.head as usize] {
-                Meaning::Moving(binding) if applied || matches!(binding.value, Value::Thunk(_)) => {
+                Meaning::Moving(binding @ Let { value: Value::Thunk(_), .. }) => binding,
+                Meaning::Moving(binding @ Let { value: Value::Function(..), .. }) if applied => {
                     binding
                 }
                 _ => {
@@ -177,6 +211,11 @@ impl<'a> Pass<'a, '_, '_> {
                             copies += 1;
                             self.budget -= size;
                             binding
+                        }
+                        Meaning::Data(data) if applied && self.budget > 0 => {
+                            let Some(branch) = self.select(data, floor) else { return head };
+                            (body, self.changed, self.budget) = (branch, true, self.budget - 1);
+                            continue;
                         }
                         _ => return head,
                     }
@@ -199,39 +238,69 @@ impl<'a> Pass<'a, '_, '_> {
 
     /// Adds `binding` to the output, and gives the variable that has its value.
     fn binding(&mut self, binding: &'a Let<'a>, depth: u32) -> Var {
-        let mut var = self.fresh();
+        let var = self.fresh();
         let recursive = self.is_recursive(binding.var);
         self.assign(binding.var, Meaning::Renamed(var));
+        let mut atoms = |parts: &[Var]| {
+            let parts: Vec<Var> = parts.iter().map(|&part| self.atom(part, depth)).collect();
+            &*self.arena.alloc_slice_copy(&parts)
+        };
         let value = match binding.value {
+            Value::Constructor(tag, fields, origins) => {
+                Value::Constructor(tag, atoms(fields), origins)
+            }
+            Value::Neutral(parts) => Value::Neutral(atoms(parts)),
+            Value::Stored(term, environment) => Value::Stored(term, atoms(environment)),
+            Value::Constant(..) => binding.value,
             Value::Function(parameters, body) => {
                 return self.function(var, recursive, parameters, body, depth);
             }
             Value::Fixpoint(own, body) if recursive => {
                 self.assign(own, Meaning::Renamed(var));
                 let body = self.body(body, depth + 1);
-                self.only_function(body).unwrap_or_else(|| {
-                    Value::Fixpoint(std::mem::replace(&mut var, self.fresh()), body)
-                })
+                return self.fixpoint(var, body);
             }
-            Value::Thunk(body) | Value::Fixpoint(_, body) => {
+            Value::Thunk(body) | Value::Fixpoint(_, body) | Value::Invariant(body) => {
                 let body = self.body(body, depth + 1);
-                if body.arguments.is_empty() && (depth == 0 || body.lets.len() <= EAGER_BINDINGS) {
+                if let Some(value) = self.evaluate_cheaply(body, depth) {
                     self.changed = true;
-                    self.lets.extend(body.lets);
-                    return body.head;
+                    return value;
                 }
                 Value::Thunk(body)
             }
-            value @ (Value::Constant(_) | Value::Static(_)) => value,
-            Value::Stored(term, environment) => {
-                let environment: Vec<Var> =
-                    environment.iter().map(|&var| self.atom(var, depth)).collect();
-                self.mentions += SMALL + environment.len();
-                Value::Stored(term, self.arena.alloc_slice_copy(&environment))
-            }
         };
-        self.lets.push(Let { var, value, centre: NO_CENTRE });
+        self.bind(var, value)
+    }
+
+    /// Adds `value`, whose parts are in the output, as `var`.
+    fn bind(&mut self, var: Var, value: Value<'a>) -> Var {
+        let binding = self.note(var, value);
+        self.lets.push(binding);
         var
+    }
+
+    /// Takes in what can be known of `var` from its `value`.
+    fn note(&mut self, var: Var, value: Value<'a>) -> Let<'a> {
+        let (binding, mut is_constant) = (Let { var, value, centre: NO_CENTRE }, false);
+        if value.body().is_none() {
+            is_constant = value.is_evaluated();
+            for part in value.mentions() {
+                self.facts[part as usize].uses += 1;
+                is_constant &= self.facts[part as usize].is_constant;
+                self.mentions += 1;
+            }
+        }
+        match value {
+            Value::Constructor(..) => {
+                self.meanings[var as usize] = Meaning::Data(self.arena.alloc(binding))
+            }
+            Value::Stored(..) => self.mentions += SMALL,
+            _ => {}
+        }
+        let facts = &mut self.facts[var as usize];
+        facts.is_constant = is_constant;
+        facts.is_rigid = matches!(value, Value::Neutral(_) | Value::Constant(_, true));
+        binding
     }
 
     /// Adds a function to the output as `var`.
@@ -257,13 +326,28 @@ impl<'a> Pass<'a, '_, '_> {
             parameters.extend(more);
             body = inner;
         }
+        let recursive = self.letrec.has(var) || recursive && self.facts[var as usize].uses > 0;
+        if !recursive && let Some((taken, data)) = self.as_constructor(&parameters, body) {
+            self.changed = true;
+            if taken == 0 {
+                self.lets.extend(body.lets);
+                return self.bind(var, data);
+            }
+            let head = self.fresh();
+            let lets: Vec<Let<'a>> =
+                body.lets.iter().copied().chain([self.note(head, data)]).collect();
+            body =
+                Body { lets: self.arena.alloc_slice_copy(&lets), head, arguments: &[], steps: 0 };
+            parameters.truncate(taken);
+        }
         self.mentions += parameters.len() / 4;
-        let value = Value::Function(self.arena.alloc_slice_copy(&parameters), body);
-        let binding = Let { var, value, centre: NO_CENTRE };
+        let binding =
+            self.note(var, Value::Function(self.arena.alloc_slice_copy(&parameters), body));
         let size = self.mentions - before;
-        if size <= SMALL && !(recursive && mentions(value, var)) {
+        if size <= SMALL && !recursive {
             self.meanings[var as usize] = Meaning::Small(self.arena.alloc(binding), size);
         }
+        self.facts[var as usize].is_constant = depth == 0;
         self.lets.push(binding);
         var
     }
@@ -271,15 +355,9 @@ impl<'a> Pass<'a, '_, '_> {
     /// The function that `body` is, if it does nothing but build one that does not mention itself.
     fn only_function(&mut self, body: Body<'a>) -> Option<Value<'a>> {
         let [Let { var, value: value @ Value::Function(..), .. }] = *body.lets else { return None };
-        let found = var == body.head && body.arguments.is_empty() && !mentions(value, var);
+        let found =
+            var == body.head && body.arguments.is_empty() && self.facts[var as usize].uses == 1;
         self.changed |= found;
         found.then_some(value)
     }
-}
-
-fn mentions(value: Value<'_>, var: Var) -> bool {
-    value.mentions().any(|other| other == var)
-        || value
-            .body()
-            .is_some_and(|body| body.lets.iter().any(|binding| mentions(binding.value, var)))
 }

@@ -123,13 +123,13 @@ impl Heap {
             last_bypassed: Header::INDIRECTION,
         };
         for object in &self.remembered {
-            let changed = match Header(copier.to[object.address()]) {
-                Header::INDIRECTION => object.address() + offset::TARGET,
-                Header::GLUED => object.address() + offset::SHORTCUT,
-                // A static that has been freed since.
-                _ => continue,
-            };
-            copier.to[changed] = copier.evacuate(Ref::fixed(copier.to[changed])).0;
+            // A static may have been freed since, and its cell be a part of another.
+            let is_static = object.address() < self.nursery.start;
+            if !is_static || copier.to[object.address()] == Header::INDIRECTION.0 {
+                for field in fields_at(&copier.to, object.address()) {
+                    copier.to[field] = copier.evacuate(Ref::fixed(copier.to[field])).0;
+                }
+            }
         }
         self.policy.rescanned = copier.trace(roots, self.old_top);
         (self.words, self.old_top) = (copier.to, copier.top);
@@ -157,6 +157,7 @@ impl Heap {
         if to.len() < nursery.end + SLACK {
             to.resize(nursery.end + SLACK, 0);
         }
+        self.drop_weak_values();
         let moving = self.nursery.start..self.old_top;
         let drops_folds = self.policy.drops_folds();
         let mut copier = Copier::<true> {
@@ -204,9 +205,22 @@ impl Heap {
         Ok(peak)
     }
 
-    /// What was alive at the last full collection.
-    pub(crate) fn live_bytes(&self) -> usize {
-        4 * self.policy.live
+    fn drop_weak_values(&mut self) {
+        for cell in (RESERVED..self.statics_top).step_by(CELL) {
+            let weak = self.words[cell + offset::WEAK];
+            if self.words[cell] == Header::INDIRECTION.0 && weak != 0 {
+                let mut value = Ref::at(cell, 0);
+                while self.header(value) == Header::INDIRECTION {
+                    value = Ref::fixed(self.raw(value, offset::TARGET));
+                }
+                let words = if self.is_static(value) {
+                    [Header::INDIRECTION.0, value.0]
+                } else {
+                    [weak, 0]
+                };
+                self.words[cell..cell + 2].copy_from_slice(&words);
+            }
+        }
     }
 
     /// Gives back the semispace that is not in use.

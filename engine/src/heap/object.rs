@@ -72,6 +72,12 @@ pub(crate) struct Header(pub(crate) u32);
 impl Header {
     pub(crate) const BLOCK_SHIFT: u32 = 10;
     pub(crate) const SIZE_SHIFT: u32 = 6;
+    /// The bits of the kind, and all that are not the block's.
+    pub(crate) const KIND: u32 = 15;
+    pub(crate) const LAYOUT: u32 = (1 << Self::BLOCK_SHIFT) - 1;
+    /// The most words that can all be raw.
+    #[cfg(native)]
+    pub(crate) const MAX_HOLE_SIZE: u32 = 4;
     pub(crate) const MAX_SMALL_SIZE: usize = 15;
     pub(crate) const MAX_BLOCKS: usize = 1 << (32 - Self::BLOCK_SHIFT);
 
@@ -105,14 +111,20 @@ impl Header {
         )
     }
 
+    /// That of a hole which keeps `size` words, for its value to be written there.
+    #[cfg(native)]
+    pub(crate) fn hole(size: u32) -> Header {
+        Header::plain(Kind::Hole, size as usize - 1, size as usize)
+    }
+
     /// This header, for the code `block`.
     pub(crate) fn with_block(self, block: BlockId) -> Header {
-        Header(self.0 & ((1 << Self::BLOCK_SHIFT) - 1) | block.0 << Self::BLOCK_SHIFT)
+        Header(self.0 & Self::LAYOUT | block.0 << Self::BLOCK_SHIFT)
     }
 
     #[inline(always)]
     pub(crate) fn kind(self) -> Kind {
-        match self.0 & 15 {
+        match self.0 & Self::KIND {
             0 => Kind::Function,
             1 => Kind::Thunk,
             2 => Kind::Indirection,
@@ -168,6 +180,12 @@ impl Layout {
             size => (raw + 1, 0, size + 1),
         };
         Layout { header: Header::plain(kind, raw, small_size), size: size as u32 }
+    }
+
+    /// For an object whose size is in its header.
+    #[inline]
+    pub(crate) fn small(header: Header) -> Layout {
+        Layout { header, size: header.small_size() as u32 }
     }
 
     /// For a partial application that has `arguments`, and its cost-centre stack if `profiled`.

@@ -17,11 +17,13 @@ pub(crate) enum Frame {
     Operand { folding: bool },
     /// A thunk, to be updated.
     Update(Ref),
+    /// Native code, by the number of its continuation. What that has saved lies just below the frame.
+    Continuation(u32),
 }
 
 /// Arguments and frames. The first argument is on top.
 ///
-/// A frame is two words: the distance down to the previous frame, and what waits.
+/// A frame is two words: the distance in bytes down to the previous frame, and what waits.
 pub(crate) struct Stack {
     pub(crate) words: Vec<u32>,
     pub(crate) top: usize,
@@ -34,13 +36,21 @@ pub(crate) struct Stack {
 
 impl Stack {
     /// In a frame's distance: nothing from this frame down points into the nursery.
-    pub(crate) const SCANNED: u32 = 1 << 31;
-    /// The frames that are not updates hold references below this, to cells that are not objects.
-    pub(crate) const FIRST_THUNK: u32 = 8;
-    /// What waits in an operand frame outside which symbols unfold.
-    pub(crate) const OPERAND: u32 = 2;
-    const FOLDING_OPERAND: u32 = 4;
-    const MAX_WORDS: usize = 1 << 31;
+    pub(crate) const SCANNED: u32 = 1;
+    /// In what waits: it is a thunk. This takes the place of its open bit.
+    pub(crate) const UPDATE: u32 = 1;
+    const MAX_WORDS: usize = 1 << 30;
+
+    /// What waits in `frame`, which is no update.
+    #[inline(always)]
+    pub(crate) fn word(frame: Frame) -> u32 {
+        2 * match frame {
+            Frame::Caller => 0,
+            Frame::Operand { folding } => 1 + u32::from(folding),
+            Frame::Continuation(number) => 3 + number,
+            Frame::Update(_) => unreachable!("the word of an update is its thunk"),
+        }
+    }
 
     pub(crate) fn new() -> Self {
         // The bottom frame is the caller's, and is never popped.
@@ -58,6 +68,12 @@ impl Stack {
     #[inline(always)]
     pub(crate) fn is_empty(&self) -> bool {
         self.top == self.floor
+    }
+
+    /// Whether it has nothing for an operation that waits for the host either.
+    #[cfg(native)]
+    pub(crate) fn is_bare(&self) -> bool {
+        self.top == 2
     }
 
     #[inline(always)]
@@ -117,13 +133,11 @@ impl Stack {
     #[inline(always)]
     pub(crate) fn push_frame(&mut self, frame: Frame) {
         let waiting = match frame {
-            Frame::Caller => 0,
-            Frame::Operand { folding: false } => Self::OPERAND,
-            Frame::Operand { folding: true } => Self::FOLDING_OPERAND,
-            Frame::Update(thunk) => self.era.admit(thunk),
+            Frame::Update(thunk) => self.era.admit(thunk) | Self::UPDATE,
+            _ => Self::word(frame),
         };
         let top = self.top + 2;
-        self.words[self.top..top].copy_from_slice(&[(top - self.base) as u32, waiting]);
+        self.words[self.top..top].copy_from_slice(&[4 * (top - self.base) as u32, waiting]);
         (self.top, self.base) = (top, top);
     }
 
@@ -136,15 +150,16 @@ impl Stack {
     #[inline(always)]
     fn frame_at(&self, base: usize) -> Frame {
         match self.words[base - 1] {
-            thunk @ Self::FIRST_THUNK.. => Frame::Update(self.era.read(thunk)),
+            thunk if thunk & Self::UPDATE != 0 => Frame::Update(self.era.read(thunk)),
             0 => Frame::Caller,
-            other => Frame::Operand { folding: other == Self::FOLDING_OPERAND },
+            word @ (2 | 4) => Frame::Operand { folding: word == 4 },
+            word => Frame::Continuation(word / 2 - 3),
         }
     }
 
     #[inline(always)]
     fn below(&self, base: usize) -> usize {
-        base - (self.words[base - 2] & !Self::SCANNED) as usize
+        base - self.words[base - 2] as usize / 4
     }
 
     #[inline(always)]
@@ -174,7 +189,9 @@ impl Stack {
                 return self.arguments();
             }
             self.words[base - 2] |= Self::SCANNED;
-            self.words[base - 1] = visit(Ref::fixed(self.words[base - 1])).0;
+            if self.words[base - 1] & Self::UPDATE != 0 {
+                self.words[base - 1] = visit(Ref::fixed(self.words[base - 1])).0;
+            }
             (top, base) = (base - 2, self.below(base));
         }
     }

@@ -69,6 +69,8 @@ impl Whnf {
 pub(crate) mod offset {
     /// Of an indirection.
     pub(crate) const TARGET: usize = 1;
+    /// Of the cell of a static thunk: its header if it is weak, and else 0.
+    pub(crate) const WEAK: usize = 2;
     /// Of a hole, in a profiled query: the stack of cost centres to go back to.
     pub(crate) const RETURN_COSTS: usize = 1;
     /// Of an application, partial or not.
@@ -146,12 +148,11 @@ impl Heap {
             && self.kind(self.application(object).function).is_leaf()
     }
 
-    /// The function of a partial application, and the arguments that it has. A function that has
-    /// taken the place of another has no fewer parameters.
+    /// The function of a partial application, and the arguments that it has.
     #[inline(always)]
     pub(crate) fn partial(&self, object: Ref) -> (Ref, &[u32]) {
         let (&function, arguments) = self.fields(object).split_first().expect("a function");
-        (self.resolve(self.reference(function)), arguments)
+        (self.reference(function), arguments)
     }
 
     #[inline(always)]

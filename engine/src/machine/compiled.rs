@@ -22,10 +22,6 @@ pub(super) struct CompiledQuery {
     unit: Unit,
 }
 
-/// The passes of the compiler that need no machine.
-type Prepare<'p> =
-    dyn for<'a> Fn(&'a Bump, Settings, &mut Allowance<'_>) -> Option<compile::Prepared<'a>> + 'p;
-
 struct StaticCells<'a> {
     heap: &'a mut Heap,
     store: &'a Store,
@@ -43,6 +39,10 @@ impl Statics for StaticCells<'_> {
 
     fn set_closure(&mut self, cell: Ref, header: Header, fields: &[Ref]) {
         self.heap.set_static_closure(cell, header, fields);
+    }
+
+    fn make_weak(&mut self, cell: Ref) {
+        self.heap.make_weak(cell);
     }
 
     fn set_constant(&mut self, cell: Ref, term: TermId) -> bool {
@@ -83,21 +83,9 @@ impl Machine {
         most_nodes: usize,
         terms: Terms<'_>,
     ) -> Result<(Option<(Entry, Unit)>, u64), Stop> {
-        let data = self.mode.data.clone();
-        self.compile_with(most_nodes, terms, &|arena, settings, allowance| {
-            compile::prepare(arena, terms.store, subject, &data, settings, allowance)
-        })
-    }
-
-    pub(super) fn compile_with(
-        &mut self,
-        most_nodes: usize,
-        terms: Terms<'_>,
-        prepare: &Prepare<'_>,
-    ) -> Result<(Option<(Entry, Unit)>, u64), Stop> {
         let (start, collecting) = (Instant::now(), self.meter.stats.collect_time);
         let (mut unit, mut tally) = (Unit::default(), Tally::default());
-        let outcome = self.compile_into(&mut unit, &mut tally, prepare, most_nodes, terms);
+        let outcome = self.compile_into(&mut unit, &mut tally, subject, most_nodes, terms);
         self.code_has_grown();
         self.meter.visit(tally.nodes as usize);
         let stats = &mut self.meter.stats;
@@ -113,7 +101,7 @@ impl Machine {
         &mut self,
         unit: &mut Unit,
         tally: &mut Tally,
-        prepare: &Prepare<'_>,
+        subject: Subject,
         most_nodes: usize,
         terms: Terms<'_>,
     ) -> Result<Option<Entry>, Stop> {
@@ -124,7 +112,7 @@ impl Machine {
             (self.mode.optimize, self.mode.profile, self.mode.origins);
         let settings = Settings { optimize, profile, origins, bounds };
         let prepared = oversee(&mut self.meter, held, tally, |allowance| {
-            prepare(&arena, settings, allowance)
+            compile::prepare(&arena, terms.store, subject, &self.mode.data, settings, allowance)
         })?;
         let Some(prepared) =
             prepared.filter(|prepared| self.code.reserve(prepared.blocks()).is_ok())
@@ -154,7 +142,7 @@ impl Machine {
     /// Frees `unit`. Only garbage may still refer to it.
     pub(super) fn free(&mut self, unit: Unit) {
         #[cfg(native)]
-        self.native.forget(&unit.blocks, self.meter.lifetime_steps());
+        self.native.forget(&unit.blocks, self.stack.is_bare());
         self.code.free(&unit.blocks);
         unit.statics.into_iter().rev().for_each(|cell| self.heap.free_static(cell));
     }

@@ -55,7 +55,6 @@ impl Machine {
     /// Replaces the current closure by its body, without updating anything. If it is a function,
     /// all its arguments must be on the stack.
     pub(crate) fn expose(&mut self, terms: Terms<'_>) -> Result<(), Halt> {
-        self.restore_statics();
         if self.heap.kind(self.current) == Kind::Partial {
             self.unpack()?;
         }

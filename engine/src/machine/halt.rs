@@ -75,6 +75,11 @@ impl Machine {
                 self.reserve(APPLICATION_WORDS, 0)?;
                 self.current = self.heap.suspended(self.current, self.stack.pop());
             }
+            #[cfg(native)]
+            if let Frame::Continuation(number) = self.stack.frame() {
+                self.build_continuation(number)?;
+                continue;
+            }
             if self.leads_to_awaiting_thunk() {
                 // An indirection to itself could be followed for ever. A hole costs steps.
                 self.stack.pop_frame();

@@ -91,11 +91,6 @@ impl Links {
         self.links.contains_key(&symbol)
     }
 
-    /// No rule of `symbol` from here up has fired.
-    pub(super) fn fired(&self, symbol: SymbolId) -> usize {
-        self.links.get(&symbol).map_or(0, |link| link.unfired)
-    }
-
     /// Makes room for what `symbol` will need.
     pub(super) fn cover(&mut self, symbol: SymbolId) -> Result<(), Stop> {
         self.end = self.end.max(symbol.position() + 1);

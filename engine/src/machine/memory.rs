@@ -34,8 +34,6 @@ impl Machine {
             + self.code.bytes()
             + self.links.bytes()
             + self.promotions.bytes()
-            + self.repeats.bytes()
-            + self.specializer.bytes()
             + self.profiler.as_ref().map_or(0, |profiler| profiler.bytes())
     }
 
@@ -97,7 +95,6 @@ impl Machine {
             profiler.sample(self.meter.steps(), self.heap.old_bytes() + 4 * self.stack.top);
         }
         self.meter.note_peak(others + outcome?);
-        self.weigh_shared_values();
         self.check(0)
     }
 
@@ -122,7 +119,7 @@ impl Machine {
         more: usize,
         terms: Terms<'_>,
     ) -> Result<(), Stop> {
-        if terms.symbols.has_rules() || self.has_speculated {
+        if terms.symbols.has_rules() {
             let graph = self.heap.bytes() / 4 + terms.store.end().position() + frames;
             self.meter.charge_idle_moves(moves, graph as u64);
         }
@@ -138,8 +135,6 @@ impl Machine {
             self.without_limits(|machine| machine.suspend_all(terms))?;
         }
         (self.current, self.folding, self.is_hosted) = (Heap::EMPTY, false, false);
-        self.forget_repeats();
-        self.specializer.reset();
         // An operation that waits still knows objects by their numbers.
         if self.floor[0] == 0 {
             self.heap.identities.clear();
@@ -183,9 +178,6 @@ impl Machine {
         }
         // A deep stack would cost more to keep as thunks than the values of definitions are worth.
         if 4 * self.stack.top > IDLE_BYTES / 8 || self.unwind(terms).is_err() || self.has_loop {
-            return false;
-        }
-        if !self.retire_residuals(keeps_values) {
             return false;
         }
         self.retire_queries();

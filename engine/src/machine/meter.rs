@@ -51,18 +51,9 @@ pub(crate) struct Meter {
     /// The count of steps since which only moves have been made, and how many more of those are free.
     idle: Option<(i64, u64)>,
     allocated_before: u64,
-    /// The steps before the count last began.
-    earlier_steps: u64,
     /// Without the steps, also in `work`.
     pub(crate) stats: Stats,
     monitor: Monitor,
-}
-
-/// How the meter stood before steps that are not the query's.
-pub(super) struct Confinement {
-    limit: i64,
-    alarm: i64,
-    balance: i64,
 }
 
 fn signed(steps: u64) -> i64 {
@@ -85,7 +76,6 @@ impl Meter {
             assured: 0,
             idle: None,
             allocated_before: 0,
-            earlier_steps: 0,
             stats: Stats::default(),
             monitor,
         }
@@ -103,7 +93,6 @@ impl Meter {
     #[inline]
     pub(crate) fn restart(&mut self) {
         self.stats.work += self.steps();
-        self.earlier_steps += self.steps();
         (self.fuel, self.granted, self.stats.memo_hits, self.idle) = (0, 0, 0, None);
         (self.trial_end, self.alarm, self.warm_from) = (i64::MAX, i64::MAX, 0);
         self.grant(SLICE);
@@ -118,11 +107,6 @@ impl Meter {
     #[inline(always)]
     pub(crate) fn steps(&self) -> u64 {
         self.balance().max(0) as u64
-    }
-
-    /// The steps of all the machine's queries.
-    pub(super) fn lifetime_steps(&self) -> u64 {
-        self.earlier_steps + self.steps()
     }
 
     /// Makes the machine halt before its count of steps goes past `steps`, and stay cold until then.
@@ -149,28 +133,6 @@ impl Meter {
     pub(crate) fn set_alarm(&mut self, steps: u64) {
         self.alarm = self.balance().saturating_add(signed(steps));
         self.grant(self.fuel.min(signed(steps)));
-    }
-
-    /// Makes the machine ask for fuel again within about `steps`.
-    #[inline]
-    pub(super) fn interrupt_within(&mut self, steps: u64) {
-        self.grant(self.fuel.min(signed(steps)));
-    }
-
-    /// Allows `steps` steps that are not the query's, whatever its limit and its alarm.
-    pub(super) fn confine(&mut self, steps: u64) -> Confinement {
-        let Meter { limit, alarm, .. } = *self;
-        let balance = self.balance();
-        (self.limit, self.alarm) = (balance.saturating_add(signed(steps)), i64::MAX);
-        self.grant(SLICE);
-        Confinement { limit, alarm, balance }
-    }
-
-    /// Undoes [`Meter::confine`], and gives the steps that have been taken since.
-    pub(super) fn release(&mut self, Confinement { limit, alarm, balance }: Confinement) -> u64 {
-        let taken = (self.balance() - balance).max(0) as u64;
-        (self.limit, self.alarm, self.granted, self.fuel) = (limit, alarm, balance, 0);
-        taken
     }
 
     #[inline]
@@ -242,12 +204,6 @@ impl Meter {
     #[cfg(native)]
     pub(super) fn refuel_ahead(&mut self, steps: u32) -> bool {
         self.balance() + i64::from(steps) <= self.alarm && self.refuel(steps).is_ok()
-    }
-
-    /// Puts off an [interrupt](Meter::interrupt_within) that would come within `steps`.
-    #[cfg(native)]
-    pub(super) fn grant_at_least(&mut self, steps: u32) {
-        self.grant(self.fuel.max(steps.into()));
     }
 
     /// Makes `moves` cost a step each, once the moves since the last step are several times as many

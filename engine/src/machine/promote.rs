@@ -114,8 +114,6 @@ impl Machine {
         self.current = thunk;
         let locals = self.load_locals(entry.layout.header, thunk);
         self.execute(entry.layout.header, locals, 0, terms);
-        // A static function may have been replaced by its residual.
-        self.current = self.heap.resolve(self.current);
         debug_assert!(self.heap.kind(self.current) == Kind::Function);
         self.heap.update(closure, self.current);
         Ok(true)

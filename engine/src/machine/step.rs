@@ -31,9 +31,6 @@ impl Machine {
 
     fn interpret<const PROFILE: bool>(&mut self, terms: Terms<'_>) -> Result<(), Halt> {
         loop {
-            if !PROFILE && self.specializer.window > 0 {
-                self.watch(terms)?;
-            }
             let header = self.heap.header(self.current);
             let applied = self.stack.arguments() > 0;
             match header.kind() {
@@ -57,7 +54,7 @@ impl Machine {
                     self.current = self.heap.unglue(self.current);
                 }
                 _ if !applied => {
-                    if self.give::<PROFILE>() {
+                    if self.return_value::<PROFILE>()? {
                         return Ok(());
                     }
                 }
@@ -79,6 +76,16 @@ impl Machine {
 
     /// Gives a value to the newest frame, and says whether that was the caller's.
     #[inline(always)]
+    fn return_value<const PROFILE: bool>(&mut self) -> Result<bool, Halt> {
+        #[cfg(native)]
+        if let Frame::Continuation(number) = self.stack.frame() {
+            return self.continue_with_value(number).map(|()| false);
+        }
+        Ok(self.give::<PROFILE>())
+    }
+
+    /// The same, for a frame that is not native code's.
+    #[inline(always)]
     pub(super) fn give<const PROFILE: bool>(&mut self) -> bool {
         let frame = self.stack.frame();
         if frame == Frame::Caller {
@@ -95,7 +102,7 @@ impl Machine {
                 self.stack.push(value);
                 self.folding = folding;
             }
-            Frame::Caller => {}
+            Frame::Caller | Frame::Continuation(_) => unreachable!("it is not popped"),
         }
         false
     }
@@ -126,7 +133,6 @@ impl Machine {
         if self.profiler.is_some() {
             self.clock.is_long(&self.meter);
         }
-        self.review();
         self.check(0)
     }
 
@@ -189,10 +195,8 @@ impl Machine {
     ) -> Result<bool, Halt> {
         let block = self.code.block(header);
         match self.stack.arguments() {
-            0 if block.arity > 0 => return Ok(self.give::<PROFILE>()),
-            count if count < block.arity as usize => {
-                self.apply_partially::<PROFILE>(block.centre)?
-            }
+            0 if block.arity > 0 => return self.return_value::<PROFILE>(),
+            count if count < block.arity as usize => self.apply_partially::<PROFILE>(header)?,
             _ if matches!(block.exit, Exit::Match) => self.enter_node::<PROFILE>(header, terms)?,
             _ => self.enter_block::<PROFILE, false>(header, terms)?,
         }
@@ -247,9 +251,6 @@ impl Machine {
             profiler.settle(self.meter.steps());
         }
         self.execute(header, locals, costs, terms);
-        if !PROFILE && self.count_run(header) && !glues {
-            return Ok(self.look_at_run(header, locals)?);
-        }
         #[cfg(native)]
         self.observe(header, self.current);
         if !PROFILE && has_frame && glues { self.glue_for_thunk(terms) } else { Ok(()) }
@@ -310,13 +311,21 @@ impl Machine {
     /// Applies the current function to all the arguments, which are too few.
     ///
     /// They are paid for now, and refunded when the function gets the rest and pays for all.
-    fn apply_partially<const PROFILE: bool>(&mut self, centre: u64) -> Result<(), Halt> {
+    fn apply_partially<const PROFILE: bool>(&mut self, header: Header) -> Result<(), Halt> {
         let count = self.stack.arguments();
-        let layout = Layout::partial(count, PROFILE);
+        let skipped = self.code.skipping(header, count);
+        let layout = skipped.unwrap_or(Layout::partial(count, PROFILE));
         self.reserve(layout.size as usize, 0)?;
-        let costs = self.enter_centre::<PROFILE>(centre);
+        let costs = self.enter_centre::<PROFILE>(self.code.block(header).centre);
         self.meter.prepay(count);
         self.settle::<PROFILE>();
+        if let Some(Layout { header, .. }) = skipped {
+            self.stack.drop_under(0, count);
+            self.current = self.heap.copy_as(self.current, header);
+            return Ok(());
+        }
+        #[cfg(native)]
+        self.observe_partial(header);
         let fields = [self.current].into_iter().chain(self.stack.pop_many(count));
         self.current = self.heap.closure(layout, costs, fields);
         Ok(())

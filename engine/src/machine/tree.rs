@@ -12,7 +12,7 @@ use crate::Stop;
 use crate::code::{Block, Destination, Exit, Key, Node, Owner, Step, Target, Unit};
 use crate::compile::{Plan, Planner};
 use crate::hash::IdMap;
-use crate::heap::{Header, Kind, Layout, Ref};
+use crate::heap::{Header, Ref};
 use crate::store::SymbolId;
 
 /// A symbol with no more rules than this has one batch, which is faster to run.
@@ -175,7 +175,7 @@ impl Machine {
         steps: u32,
         unit: &mut Unit,
     ) -> Target {
-        let (layout, arity) = (Layout::new(Kind::Function, 0, 0), node.height);
+        let (layout, arity) = (Node::layout(node.height), node.height);
         let block = Block {
             layout,
             arity,
@@ -185,7 +185,7 @@ impl Machine {
             ..Block::vacant()
         };
         let header = self.code.add(block, None, unit).header;
-        self.heap.set_static(cell, [header.0, 0]);
+        self.heap.set_static(cell, [header.0, 0, 0, 0]);
         unit.statics.push(cell);
         self.code_has_grown();
         Target { object: cell, header }

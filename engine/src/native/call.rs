@@ -5,43 +5,47 @@
 use std::mem::transmute;
 
 use super::Running;
-use super::compiled::Compiled;
+use super::backend::{PARAMETERS, SPILLS};
+use super::compiled::{Compiled, return_position};
 use super::costs::Caches;
-use super::shape::Shapes;
+use super::path::BLOCKS;
 use crate::attribution::Profiler;
 use crate::heap::Ref;
 
-/// Native code leaves when it has remembered this many thunks.
-pub(super) const REMEMBERED: usize = 1024;
-/// The most thunks that it remembers between two looks at the heap limit.
-pub(super) const REMEMBERED_MARGIN: usize = 256;
+/// Each thunk that native code remembers lowers its limit on the heap by this much, and the limit
+/// starts low enough for it to leave by the time that it has remembered [`REMEMBERED`].
+pub(super) const REMEMBERING: i64 = 128;
+const REMEMBERED: usize = 2048;
 
 /// The machine as native code sees it. Heap positions are in the form of references.
 #[repr(C)]
 #[derive(Default)]
 pub(super) struct Context {
-    pub(super) fuel: i64,
-    /// Zeroed when `remembered` is full, so that the next check for room leaves.
-    pub(super) heap_limit: u64,
+    pub(super) heap_limit: i64,
     pub(super) stack_limit: usize,
+    pub(super) nursery_start: u64,
+    pub(super) nursery_end: u64,
+    /// The addresses of the tables of [`Compiled`].
+    pub(super) entries: usize,
+    pub(super) directs: usize,
+    pub(super) returns: usize,
+    /// The misses until the next sample, and the number of the one that is being reported, or 0.
+    pub(super) countdown: i64,
+    pub(super) miss: usize,
+    pub(super) remembered_len: usize,
     /// Whether to replace symbols by their destinations, and the address and number of those.
     pub(super) unfolds: u64,
     pub(super) destinations: usize,
     pub(super) destination_count: usize,
-    pub(super) nursery_start: u64,
-    pub(super) nursery_len: u64,
-    /// For each block number, the code that enters objects with that number in their header.
-    pub(super) table: usize,
-    /// For each block number, a [row](super::shape::Row).
-    pub(super) shapes: usize,
+    /// The code to begin with, and the registers.
+    pub(super) start: usize,
     pub(super) heap: usize,
     pub(super) heap_top: u64,
     pub(super) stack_top: usize,
     pub(super) stack_base: usize,
+    pub(super) fuel: i64,
     pub(super) current: u64,
-    pub(super) remembered_len: usize,
-    /// How often a region has been entered, less the calls from the interpreter.
-    pub(super) crossings: i64,
+    pub(super) ways_out: [usize; PARAMETERS],
     /// For a profiled query: the present stack of centres, and the steps to take off the next charge.
     pub(super) costs: u64,
     pub(super) carried: i64,
@@ -50,20 +54,26 @@ pub(super) struct Context {
     pub(super) nodes: usize,
     pub(super) caches: usize,
     pub(super) push: usize,
-    pub(super) remembered: Remembered,
+    /// The arguments of that. The stack is its result too.
+    pub(super) pushed_stack: u64,
+    pub(super) pushed_maker: u64,
+    pub(super) pushed_centre: u64,
+    pub(super) spills: Zeros<u64, SPILLS>,
+    /// One path may go on past the limit.
+    pub(super) remembered: Zeros<u32, { REMEMBERED + 2 * BLOCKS }>,
 }
 
 #[repr(transparent)]
-pub(super) struct Remembered([u32; REMEMBERED + REMEMBERED_MARGIN]);
+pub(super) struct Zeros<T, const N: usize>([T; N]);
 
-impl Default for Remembered {
+impl<T: Copy + Default, const N: usize> Default for Zeros<T, N> {
     fn default() -> Self {
-        Remembered([0; _])
+        Zeros([T::default(); N])
     }
 }
 
 /// What native code calls for a push that is not in its cache.
-unsafe extern "C" fn push(context: *mut Context, stack: u64, maker: u64, centre: u64) -> u64 {
+unsafe extern "C" fn push(context: *mut Context) {
     // SAFETY: only native code under `run_profiled` calls this, with the context that it was given,
     // and nothing else uses that or the profiler until it returns.
     let (context, profiler) = unsafe {
@@ -72,9 +82,9 @@ unsafe extern "C" fn push(context: *mut Context, stack: u64, maker: u64, centre:
             &mut *std::ptr::with_exposed_provenance_mut::<Profiler>((*context).profiler),
         )
     };
-    let result = profiler.stacks.called(stack as u32, maker as u32, centre);
+    let (stack, maker) = (context.pushed_stack as u32, context.pushed_maker as u32);
+    context.pushed_stack = profiler.stacks.called(stack, maker, context.pushed_centre).into();
     context.nodes = profiler.stacks.nodes.as_mut_ptr().expose_provenance();
-    result.into()
 }
 
 impl Compiled {
@@ -82,79 +92,81 @@ impl Compiled {
     /// are `steps`.
     pub(super) fn run_profiled(
         &mut self,
-        running: Running<'_>,
-        shapes: &Shapes,
+        mut running: Running<'_>,
         caches: &mut Caches,
         profiler: &mut Profiler,
         steps: i64,
     ) {
         assert!(self.is_profiled, "this code attributes no costs");
-        let Running { heap, stack, current, fuel, destinations, blocks, unfolds } = running;
-        let granted = steps + *fuel;
-        (self.context.costs, self.context.carried) = profiler.lend(heap, steps);
+        let granted = steps + *running.fuel;
+        (self.context.costs, self.context.carried) = profiler.lend(running.heap, steps);
         self.context.nodes = profiler.stacks.nodes.as_mut_ptr().expose_provenance();
         self.context.profiler = std::ptr::from_mut(profiler).expose_provenance();
         self.context.caches = caches.entries.as_mut_ptr().expose_provenance();
         self.context.push = (push as *const ()).expose_provenance();
-        self.call(Running { heap, stack, current, fuel, destinations, blocks, unfolds }, shapes);
-        profiler.take_back(heap, self.context.costs, granted - *fuel - self.context.carried);
+        self.call(&mut running);
+        let steps = granted - *running.fuel - self.context.carried;
+        profiler.take_back(running.heap, self.context.costs, steps);
     }
 
     /// Runs native code from the object `current` until it meets something that it leaves to the
     /// interpreter.
     #[inline(always)]
-    pub(super) fn run(&mut self, running: Running<'_>, shapes: &Shapes) {
+    pub(super) fn run(&mut self, mut running: Running<'_>) {
         assert!(!self.is_profiled, "this code needs a profiler");
-        self.call(running, shapes);
+        self.call(&mut running);
     }
 
     #[inline(always)]
-    fn call(
-        &mut self,
-        Running { heap, stack, current, fuel, destinations, blocks, unfolds }: Running<'_>,
-        shapes: &Shapes,
-    ) {
+    fn call(&mut self, running: &mut Running<'_>) {
+        let Running { heap, stack, current, fuel, destinations, .. } = running;
         assert!(
-            blocks <= self.table.len().min(shapes.rows.len()),
+            running.blocks <= self.entries.len().min(self.directs.len()),
             "native code has been told of every block"
         );
         assert!(
             heap.top <= heap.nursery.end
                 && heap.nursery.end < heap.words.len()
                 && (2..=stack.top).contains(&stack.base)
-                && stack.top <= stack.words.len()
-                && heap.header(*current).block().position() < blocks,
+                && stack.top <= stack.words.len(),
             "the machine's registers lie within its arrays"
         );
         let context = &mut *self.context;
         let bottom = stack.words.as_mut_ptr().expose_provenance();
-        context.fuel = *fuel;
-        context.heap_limit = 2 * heap.nursery.end as u64;
+        context.start = match running.returns {
+            true => self.returns[return_position(stack.frame())],
+            false => self.entries[heap.header(**current).block().position()],
+        };
+        context.fuel = **fuel;
+        (context.heap_top, context.nursery_end) =
+            (2 * heap.top as u64, 2 * heap.nursery.end as u64);
+        context.heap_limit = (context.nursery_end as i64)
+            .min(context.heap_top as i64 + REMEMBERING * REMEMBERED as i64);
         context.stack_limit = bottom + 4 * stack.words.len();
-        context.unfolds = unfolds.into();
+        context.unfolds = running.unfolds.into();
         context.destinations = destinations.as_ptr().expose_provenance();
         context.destination_count = destinations.len();
         context.nursery_start = 2 * heap.nursery.start as u64;
-        context.nursery_len = 2 * heap.nursery.len() as u64;
-        context.table = self.table.as_ptr().expose_provenance();
-        context.shapes = shapes.rows.as_ptr().expose_provenance();
+        [context.entries, context.directs, context.returns] =
+            [&self.entries, &self.directs, &self.returns]
+                .map(|table| table.as_ptr().expose_provenance());
         context.heap = heap.words.as_mut_ptr().expose_provenance();
-        context.heap_top = 2 * heap.top as u64;
         context.stack_top = bottom + 4 * stack.top;
         context.stack_base = bottom + 4 * stack.base;
-        context.crossings -= 1;
         context.current = current.0.into();
         self.executable.prepare_thread();
-        // SAFETY: `self.enter` is the code of `stubs::enter`, which has this signature, in pages that
-        // `self` owns. That code and all it jumps to does what the interpreter does, on the same
-        // arrays: it follows only references that the machine made, it checks the limits above
-        // before it writes, and the tables have an entry for every block, as asserted.
-        unsafe { transmute::<usize, unsafe extern "C" fn(*mut Context)>(self.enter)(context) };
-        *fuel = context.fuel;
+        // SAFETY: `stubs.enter` is code with this signature, in pages that `self` owns. That code and
+        // all it jumps to does what the interpreter does, on the same arrays: it follows only
+        // references that the machine made, it checks the limits above before it writes, and the
+        // tables have an entry for every block, as asserted, and for every frame that it has pushed.
+        unsafe {
+            transmute::<usize, unsafe extern "C" fn(*mut Context)>(self.stubs.enter)(context)
+        };
+        **fuel = context.fuel;
         heap.top = context.heap_top as usize / 2;
         stack.top = (context.stack_top - bottom) / 4;
         stack.base = (context.stack_base - bottom) / 4;
-        *current = heap.reference(context.current as u32);
+        **current = heap.reference(context.current as u32);
         if context.remembered_len > 0 {
             let remembered = &context.remembered.0[..context.remembered_len];
             remembered.iter().for_each(|&thunk| heap.remember(Ref::fixed(thunk)));

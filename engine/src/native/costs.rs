@@ -5,10 +5,11 @@
 
 use std::mem::offset_of;
 
-use cranelift_codegen::ir::Value;
-use cranelift_codegen::ir::condcodes::IntCC;
-
-use super::assembler::{Assembler, field};
+use super::backend::Binary::{Add, And, Mul, ShiftLeft};
+use super::backend::Condition::NotEqual;
+use super::backend::Width::{Wide, Word};
+use super::backend::{Address, Graph, Op, Operand, Var};
+use super::operations::field;
 use crate::ProfileNode;
 use crate::attribution::{COMMON, PARTIAL, is_definition};
 use crate::code::NO_CENTRE;
@@ -41,7 +42,7 @@ impl Caches {
 #[derive(Clone)]
 pub(super) struct Costs {
     /// The present stack, as the position of its node.
-    pub(super) stack: Value,
+    pub(super) stack: Var,
     /// What has been spent under it, and not written yet.
     steps: i64,
     words: u32,
@@ -52,12 +53,12 @@ pub(super) struct Costs {
     /// Whether the context may hold more such steps, from before the region.
     carried: bool,
     /// The stacks that calls have led to so far, each with its top centre.
-    tops: Vec<(Value, u32)>,
+    tops: Vec<(Var, u32)>,
 }
 
 impl Costs {
-    pub(super) fn new(asm: &mut Assembler, carried: bool) -> Self {
-        let stack = asm.get(field!(costs));
+    pub(super) fn new(graph: &mut Graph, carried: bool) -> Self {
+        let stack = graph.get(field!(costs));
         Costs {
             stack,
             steps: 0,
@@ -73,43 +74,42 @@ impl Costs {
     /// Goes from `stack` to the one for code of `centre`, in a closure that was made under `maker`.
     pub(super) fn call(
         &mut self,
-        asm: &mut Assembler,
+        graph: &mut Graph,
         caches: &mut Caches,
-        (stack, maker): (Value, Option<Value>),
+        (stack, maker): (Var, Option<Var>),
         centre: u64,
     ) {
         let adds_nothing = maker.is_none_or(|maker| maker == stack);
         let result = if centre == NO_CENTRE {
-            asm.constant(0)
+            graph.copy(0_u32)
         } else if centre == COMMON
             || adds_nothing && (centre == PARTIAL || self.tops.contains(&(stack, centre as u32)))
         {
             stack
         } else {
-            let maker = maker.unwrap_or_else(|| asm.constant(0));
-            let result = look_up(asm, caches.start(centre), [stack, maker], centre);
+            let maker = maker.unwrap_or_else(|| graph.copy(0_u32));
+            let result = look_up(graph, caches.start(centre), [stack, maker], centre);
             self.tops.extend((centre != PARTIAL).then_some((result, centre as u32)));
             result
         };
-        self.switch(asm, result);
+        self.switch(graph, result);
     }
 
-    pub(super) fn switch(&mut self, asm: &mut Assembler, stack: Value) {
+    pub(super) fn switch(&mut self, graph: &mut Graph, stack: Var) {
         if stack != self.stack {
-            self.write(asm);
+            self.write(graph);
             self.stack = stack;
         }
     }
 
     /// Pays for binding arguments, or for running a thunk.
-    pub(super) fn run(&mut self, asm: &mut Assembler, steps: i64, is_thunk: bool) {
+    pub(super) fn run(&mut self, graph: &mut Graph, steps: i64, is_thunk: bool) {
         self.steps += steps - std::mem::take(&mut self.prepaid);
         self.thunks += u32::from(is_thunk);
         if std::mem::take(&mut self.carried) {
-            let (node, carried, zero) =
-                (node(asm, self.stack), asm.get(field!(carried)), asm.constant(0));
-            asm.increase(node, offset_of!(ProfileNode, beta_steps) as i32, carried);
-            asm.set(field!(carried), zero);
+            let (node, carried) = (node(graph, self.stack), graph.get(field!(carried)));
+            graph.increase(Address::at(node, offset_of!(ProfileNode, beta_steps) as i32), carried);
+            graph.store(Wide, field!(carried), 0_u32);
         }
     }
 
@@ -126,7 +126,7 @@ impl Costs {
         self.prepaid += arguments;
     }
 
-    fn write(&mut self, asm: &mut Assembler) {
+    fn write(&mut self, graph: &mut Graph) {
         let counts = [
             (offset_of!(ProfileNode, beta_steps), self.steps),
             (offset_of!(ProfileNode, allocated_bytes), 4 * i64::from(self.words)),
@@ -135,52 +135,52 @@ impl Costs {
         ];
         let mut address = None;
         for (offset, count) in counts.into_iter().filter(|&(_, count)| count != 0) {
-            let (node, count) =
-                (*address.get_or_insert_with(|| node(asm, self.stack)), asm.constant(count));
-            asm.increase(node, offset as i32, count);
+            let node = *address.get_or_insert_with(|| node(graph, self.stack));
+            graph.increase(Address::at(node, offset as i32), count);
         }
         (self.steps, self.words, self.thunks, self.calls) = (0, 0, 0, 0);
     }
 
     /// Leaves everything in memory, at the end of a path.
-    pub(super) fn flush(&mut self, asm: &mut Assembler) {
-        self.write(asm);
-        asm.set(field!(costs), self.stack);
+    pub(super) fn flush(&mut self, graph: &mut Graph) {
+        self.write(graph);
+        graph.store(Wide, field!(costs), self.stack);
         if self.prepaid != 0 {
-            let (context, refund) = (asm.context, asm.constant(-self.prepaid));
-            asm.increase(context, field!(carried), refund);
+            graph.increase(field!(carried), -self.prepaid);
         }
     }
 }
 
 /// The address of the node of `stack`. It holds until the next push, which may move the nodes.
-fn node(asm: &mut Assembler, stack: Value) -> Value {
-    let (nodes, offset) =
-        (asm.get(field!(nodes)), asm.multiply(stack, size_of::<ProfileNode>() as i64));
-    asm.add(nodes, offset)
+fn node(graph: &mut Graph, stack: Var) -> Var {
+    let (offset, nodes) =
+        (graph.binary(Mul, stack, size_of::<ProfileNode>() as i64), graph.get(field!(nodes)));
+    graph.binary(Add, offset, nodes)
 }
 
-fn look_up(asm: &mut Assembler, start: usize, [stack, maker]: [Value; 2], centre: u64) -> Value {
-    let (missed, (done, [result])) = (asm.cold_block(), asm.label());
-    let spread = asm.multiply(maker, 37);
-    let hash = asm.add(stack, spread);
-    let (caches, slot) = (asm.get(field!(caches)), asm.mask(hash, ENTRIES as i64 - 1));
-    let offset = asm.shift_left(slot, 4);
-    let (entry, start) = (asm.add(caches, offset), 4 * start as i32);
-    for (word, key) in (start..).zip([stack, maker]) {
-        let cached = asm.load(entry, word);
-        asm.branch(cached, IntCC::NotEqual, key, missed);
+fn look_up(graph: &mut Graph, start: usize, [stack, maker]: [Var; 2], centre: u64) -> Var {
+    let spread = graph.binary(Mul, maker, 37_u32);
+    let hash = graph.binary(Add, spread, stack);
+    let slot = graph.binary(And, hash, ENTRIES as i64 - 1);
+    let (offset, caches) = (graph.binary(ShiftLeft, slot, 4_u32), graph.get(field!(caches)));
+    let (entry, missed) = (graph.binary(Add, offset, caches), graph.cold_label());
+    let word = |position: usize| Address::at(entry, (16 * start + 4 * position) as i32);
+    for (position, key) in [stack, maker].into_iter().enumerate() {
+        let cached = graph.load(Word, word(position));
+        graph.branch(cached, NotEqual, key, missed);
     }
-    let found = asm.load(entry, start + 2);
-    asm.jump(done, &[found]);
-    asm.block = missed;
-    let arguments = [asm.context, stack, maker, asm.constant(centre as i64)];
-    let push = asm.get(field!(push));
-    let found = asm.call_foreign(push, arguments);
-    for (word, value) in (start..).zip([stack, maker, found]) {
-        asm.store(entry, word, value);
-    }
-    asm.jump(done, &[found]);
-    asm.block = done;
-    result
+    let found = graph.at;
+    graph.aside(missed, |graph| {
+        graph.store(Wide, field!(pushed_stack), stack);
+        graph.store(Wide, field!(pushed_maker), maker);
+        graph.store(Wide, field!(pushed_centre), Operand::Const(centre as i64));
+        let push = graph.get(field!(push));
+        graph.push(Op::Call(push));
+        let result = graph.get(field!(pushed_stack));
+        for (position, value) in [stack, maker, result].into_iter().enumerate() {
+            graph.store(Word, word(position), value);
+        }
+        graph.goto(found);
+    });
+    graph.load(Word, word(2))
 }

@@ -1,174 +1,224 @@
-//! The machine's operations on objects, frames and limits, in Cranelift's intermediate language.
+//! The machine's operations on objects, frames and tables, as instructions.
+//!
+//! Every piece of code enters an object, which is its first parameter, and ends in a jump. So the
+//! system's stack never grows.
 
 use std::mem::offset_of;
 
-use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, Value};
-
-use super::assembler::{Assembler, MEMORY, field};
-use super::call::{Context, REMEMBERED};
-use super::shape::{Row, Shape};
+use super::backend::Binary::{Add, And, Or, ShiftRight, Sub};
+use super::backend::Condition::{Disjoint, Greater, Less, NotEqual, NotLess};
+use super::backend::Width::{Wide, Word};
+use super::backend::{Address, BASE, CONTEXT, Graph, HEAP, HEAP_TOP, Label, Op, Operand, TOP, Var};
+use super::call::{Context, REMEMBERING};
+use super::stubs::{GIVE, LEAVE};
 use crate::heap::view::offset;
-use crate::heap::{Header, Stack};
+use crate::heap::{BlockId, Header, Stack};
 
-const UNALIGNED: MemFlagsData = MemFlagsData::new().with_notrap();
+/// The address of a field of the context.
+macro_rules! field {
+    ($name:ident) => {
+        $crate::native::backend::Address::at(
+            $crate::native::backend::CONTEXT,
+            std::mem::offset_of!($crate::native::call::Context, $name) as i32,
+        )
+    };
+}
+pub(super) use field;
 
-impl Assembler {
-    pub(super) fn add_fuel(&mut self, amount: Value) {
-        let context = self.context;
-        self.increase(context, field!(fuel), amount);
+/// A word of the object at `position`, which is a reference without its open bit.
+pub(super) fn word(position: Var, offset: usize) -> Address {
+    Address { base: HEAP, index: Some((position, 1)), offset: 4 * offset as i32 }
+}
+
+/// A word of the stack, counted from its top.
+pub(super) fn stack_word(offset: i32) -> Address {
+    Address::at(TOP, 4 * offset)
+}
+
+impl Graph {
+    pub(super) fn get(&mut self, field: Address) -> Var {
+        self.load(Wide, field)
     }
 
-    /// The address of the heap position `position`, whose open bit is clear.
-    pub(super) fn heap_address(&mut self, position: Value) -> Value {
-        let bytes = self.shift_left(position, 1);
-        self.add(self.heap, bytes)
+    /// Adds `amount` to the 64-bit number at `address`.
+    pub(super) fn increase(&mut self, address: Address, amount: impl Into<Operand>) {
+        let old = self.get(address);
+        let new = self.binary(Add, old, amount);
+        self.store(Wide, address, new);
     }
 
-    pub(super) fn address(&mut self, object: Value) -> Value {
-        // The open bit goes to the top and is shifted out. On x86-64, a mask would take a copy too.
-        let words = self.cursor().ins().rotr_imm_u(object, 1);
-        let bytes = self.shift_left(words, 2);
-        self.add(self.heap, bytes)
+    pub(super) fn position(&mut self, object: Var) -> Var {
+        self.binary(And, object, -2_i64)
     }
 
-    /// The word at `offset` of `object`.
-    pub(super) fn load_word(&mut self, object: Value, offset: usize) -> Value {
-        let address = self.address(object);
-        self.load(address, offset as i32)
+    pub(super) fn load_word(&mut self, object: Var, offset: usize) -> Var {
+        let position = self.position(object);
+        self.load(Word, word(position, offset))
     }
 
-    /// The stack of cost centres that the frame of `hole` goes back to.
-    pub(super) fn load_return_costs(&mut self, hole: Value) -> Value {
-        self.load_word(hole, offset::RETURN_COSTS)
+    /// The reference to the object `words` words above the top of the heap, which has `fields`.
+    pub(super) fn new_reference(&mut self, words: u32, fields: &[Operand]) -> Var {
+        let mut open = None;
+        for &field in fields {
+            if let Operand::Var(field) = field {
+                open = Some(open.map_or(field, |others| self.binary(Or, others, field)));
+            }
+        }
+        let index = open.map(|open| (self.binary(And, open, 1_u32), 0));
+        self.offset(Address { base: HEAP_TOP, index, offset: 2 * words as i32 })
     }
 
-    pub(super) fn load_integer(&mut self, object: Value) -> Value {
-        let address = self.address(object);
-        self.cursor().ins().load(I64, UNALIGNED, address, 4 * offset::INTEGER as i32)
+    /// If the object at `position` has the header `found` of an indirection, this makes `object` its
+    /// target and goes to `again`.
+    pub(super) fn follow(&mut self, [object, position, found]: [Var; 3], again: Label) {
+        let other = self.label();
+        self.branch(found, NotEqual, Header::INDIRECTION.0, other);
+        self.push(Op::Load(Word, object, word(position, offset::TARGET)));
+        self.goto(again);
+        self.at = other;
     }
 
-    /// Writes the value of the integer that starts `words` words from `address`.
-    pub(super) fn store_integer(&mut self, address: Value, words: i32, value: Value) {
-        self.cursor().ins().store(UNALIGNED, value, address, 4 * (words + offset::INTEGER as i32));
+    /// Makes `object` what it leads to, and gives the header of that.
+    pub(super) fn resolve(&mut self, object: Var) -> Var {
+        let again = self.join();
+        let position = self.position(object);
+        let found = self.load(Word, word(position, 0));
+        self.follow([object, position, found], again);
+        found
     }
 
-    /// The reference to `position`, open if the low bit of `open` is set.
-    pub(super) fn reference(&mut self, position: Value, open: Option<Value>) -> Value {
-        let Some(open) = open else { return position };
-        let bit = self.mask(open, 1);
-        self.add(position, bit)
+    /// Overwrites the thunk at `position` with an indirection.
+    pub(super) fn redirect(&mut self, position: Var, value: Operand, may_be_static: bool) {
+        self.store(Word, word(position, 0), Header::INDIRECTION.0);
+        self.store(Word, word(position, offset::TARGET), value);
+        if let Operand::Var(_) = value {
+            self.remember(position, may_be_static);
+        }
     }
 
-    /// Follows indirections. Gives the reference, its address and its header.
-    pub(super) fn resolve(&mut self, object: Value) -> [Value; 3] {
-        let ((again, [object_now]), indirect) = (self.label(), self.new_block());
-        self.jump(again, &[object]);
-        self.block = again;
-        let address = self.address(object_now);
-        let header = self.load(address, 0);
-        self.branch_on(header, IntCC::Equal, Header::INDIRECTION.0, indirect);
-        self.aside(indirect, |asm| {
-            let target = asm.load(address, offset::TARGET as i32);
-            asm.jump(again, &[target]);
-        });
-        [object_now, address, header]
-    }
-
-    /// Overwrites `thunk` with an indirection to `value`, and remembers it unless it is young. If it
-    /// is known not to be static, the top of the heap tells that.
-    pub(super) fn update(&mut self, thunk: Value, value: Value, heap_top: Option<Value>) {
-        let address = self.address(thunk);
-        self.store_constant(address, 0, Header::INDIRECTION.0);
-        self.store(address, offset::TARGET as i32, value);
-        let (old, done) = (self.cold_block(), self.new_block());
-        let (position, end) = heap_top.map(|heap_top| (thunk, heap_top)).unwrap_or_else(|| {
+    /// The write barrier, for the object at `position`.
+    pub(super) fn remember(&mut self, position: Var, may_be_static: bool) {
+        let (old, end) = (self.cold_label(), self.get(field!(nursery_end)));
+        self.branch(position, NotLess, end, old);
+        if may_be_static {
             let start = self.get(field!(nursery_start));
-            (self.sub(thunk, start), self.get(field!(nursery_len)))
+            self.branch(position, Less, start, old);
+        }
+        let done = self.at;
+        self.aside(old, |graph| {
+            let count = graph.get(field!(remembered_len));
+            graph.store(Word, Address { index: Some((count, 2)), ..field!(remembered) }, position);
+            graph.increase(field!(remembered_len), 1_u32);
+            graph.increase(field!(heap_limit), -REMEMBERING);
+            graph.goto(done);
         });
-        let young = self.cursor().ins().icmp(IntCC::UnsignedLessThan, position, end);
-        self.cursor().ins().brif(young, done, &[], old, &[]);
-        self.block = old;
-        let count = self.get(field!(remembered_len));
-        let bytes = self.shift_left(count, 2);
-        let slot = self.add(self.context, bytes);
-        self.store(slot, offset_of!(Context, remembered) as i32 / 4, thunk);
-        let count = self.offset(count, 1);
-        self.set(field!(remembered_len), count);
-        // All ones while there is room, and else zero.
-        let room = self.offset(count, -(REMEMBERED as i64));
-        let room = self.cursor().ins().sshr_imm_u(room, 63);
-        let limit = self.get(field!(heap_limit));
-        let limit = self.cursor().ins().band(limit, room);
-        self.set(field!(heap_limit), limit);
-        self.jump(done, &[]);
-        self.block = done;
     }
 
-    /// Goes to `target` if `position` is past the limit in `field`.
-    pub(super) fn check_limit(&mut self, position: Value, field: i32, target: Block) {
-        let limit = self.get(field);
-        self.branch(position, IntCC::UnsignedGreaterThan, limit, target);
+    /// Goes to `target` unless the heap has room for `words` more.
+    pub(super) fn check_heap(&mut self, words: u32, target: Label) {
+        let end = self.offset(Address::at(HEAP_TOP, 2 * words as i32));
+        self.check_limit(end, field!(heap_limit), target);
+    }
+
+    pub(super) fn check_limit(&mut self, end: Var, limit: Address, target: Label) {
+        let limit = self.get(limit);
+        self.branch(end, Greater, limit, target);
     }
 
     /// Goes to `target` unless symbols are to be replaced by their destinations.
-    pub(super) fn check_unfolds(&mut self, target: Block) {
+    pub(super) fn check_unfolds(&mut self, target: Label) {
         let unfolds = self.get(field!(unfolds));
-        self.branch_on(unfolds, IntCC::Equal, 0, target);
+        self.branch(unfolds, Disjoint, unfolds, target);
     }
 
-    /// What waits in the frame that ends at `base`.
-    pub(super) fn waiting(&mut self, base: Value) -> Value {
-        self.load(base, -1)
+    /// Pushes `values`, the first lowest.
+    pub(super) fn push_words(&mut self, values: &[Operand]) {
+        (0..).zip(values).for_each(|(offset, &value)| self.store(Word, stack_word(offset), value));
+        self.advance(TOP, 4 * values.len() as i64);
     }
 
-    /// The same, if it is a thunk that is not static. If not, goes to `otherwise`.
-    pub(super) fn waiting_thunk(&mut self, base: Value, otherwise: Block) -> Value {
-        let (thunk, first) = (self.waiting(base), self.get(field!(nursery_start)));
-        self.branch(thunk, IntCC::UnsignedLessThan, first, otherwise);
-        thunk
+    /// Pushes `values`, and over them a frame in which `waiting` waits.
+    pub(super) fn push_frame(&mut self, values: &[Operand], waiting: Operand) {
+        (0..).zip(values).for_each(|(offset, &value)| self.store(Word, stack_word(offset), value));
+        self.advance(TOP, 4 * (values.len() as i64 + 2));
+        let distance = self.binary(Sub, TOP, BASE);
+        self.store(Word, stack_word(-2), distance);
+        self.store(Word, stack_word(-1), waiting);
+        self.push(Op::Copy(BASE, TOP.into()));
     }
 
-    /// The end of the frame below the one that ends at `base`.
-    pub(super) fn previous_base(&mut self, base: Value) -> Value {
-        let distance = self.load(base, -2);
-        let distance = self.mask(distance, !Stack::SCANNED);
-        let bytes = self.shift_left(distance, 2);
-        self.sub(base, bytes)
+    /// Pops the frame on top, and `words` more.
+    pub(super) fn pop_frame(&mut self, words: usize) {
+        let distance = self.load(Word, stack_word(-2));
+        let distance = self.binary(And, distance, !i64::from(Stack::SCANNED));
+        self.push(Op::Binary(Sub, BASE, BASE, distance.into()));
+        self.advance(TOP, -4 * (words as i64 + 2));
     }
 
-    /// Pops the frame that ends at `base`. Gives the new top and base.
-    pub(super) fn pop_frame(&mut self, base: Value) -> (Value, Value) {
-        (self.offset(base, -8), self.previous_base(base))
+    /// Ends in the code for the block or the stub `number`.
+    pub(super) fn go_to(&mut self, number: BlockId, current: Operand) {
+        let table = self.get(field!(entries));
+        let code = self.get(Address::at(table, 8 * number.0 as i32));
+        self.jump(code, &[current]);
     }
 
-    /// The table's code for objects with `header`.
-    pub(super) fn code_for(&mut self, header: Value) -> Value {
-        let table = self.get(field!(table));
-        let number = self.shift_right(header, Header::BLOCK_SHIFT);
-        let bytes = self.shift_left(number, 3);
-        let slot = self.add(table, bytes);
-        self.cursor().ins().load(I64, MEMORY, slot, 0)
+    /// Ends by entering `current`, whose header is `found`.
+    pub(super) fn dispatch(&mut self, found: Var, current: Operand) {
+        let number = self.binary(ShiftRight, found, Header::BLOCK_SHIFT);
+        let table = self.get(field!(entries));
+        let code = self.get(Address { base: table, index: Some((number, 3)), offset: 0 });
+        self.jump(code, &[current]);
     }
 
-    /// The address of the [row](Row) for objects with `header`.
-    pub(super) fn row_for(&mut self, header: Value) -> Value {
-        let (rows, number) =
-            (self.get(field!(shapes)), self.shift_right(header, Header::BLOCK_SHIFT));
-        let bytes = self.shift_left(number, size_of::<Row>().ilog2());
-        self.add(rows, bytes)
+    /// Ends by entering `current`.
+    pub(super) fn enter(&mut self, current: Operand) {
+        let object = self.copy(current);
+        let found = self.load_word(object, 0);
+        self.dispatch(found, object.into());
     }
 
-    /// Goes to `otherwise` unless `row` has `shape`.
-    pub(super) fn expect_shape(&mut self, row: Value, shape: Shape, otherwise: Block) {
-        let found = self.load(row, offset_of!(Row, shape) as i32 / 4);
-        self.branch_on(found, IntCC::NotEqual, shape.0, otherwise);
+    /// Ends in the block `number`, with its closure and its arguments in `values`.
+    pub(super) fn call(&mut self, number: BlockId, values: &[Operand]) {
+        let table = self.get(field!(directs));
+        let code = self.get(Address::at(table, 8 * number.0 as i32));
+        self.jump(code, values);
     }
 
-    /// The first `count` fields in `row`.
-    pub(super) fn constant_fields(&mut self, row: Value, count: usize) -> Vec<Value> {
-        let first = offset_of!(Row, fields) as i32 / 4;
-        (first..).take(count).map(|word| self.load(row, word)).collect()
+    /// Ends by giving the value `current` to the frame on top. If that is to update a thunk, it
+    /// goes on instead, and gives the word of the frame.
+    pub(super) fn return_unless_update(&mut self, current: Operand) -> Var {
+        let (waiting, update) = (self.load(Word, stack_word(-1)), self.label());
+        self.branch(waiting, super::backend::Condition::Overlaps, Stack::UPDATE, update);
+        let table = self.get(field!(returns));
+        let code = self.get(Address { base: table, index: Some((waiting, 2)), offset: 0 });
+        self.jump(code, &[current]);
+        self.at = update;
+        waiting
+    }
+
+    /// Ends by entering `current`, which is a value.
+    pub(super) fn return_value(&mut self, current: Operand) {
+        let applied = self.cold_label();
+        self.aside(applied, |graph| graph.enter(current));
+        self.branch(TOP, NotEqual, BASE, applied);
+        self.return_unless_update(current);
+        self.go_to(GIVE, current);
+    }
+
+    /// A label at which the interpreter is left to call the first of `values` on the others.
+    pub(super) fn way_out(&mut self, values: &[Operand]) -> Label {
+        let label = self.cold_label();
+        self.aside(label, |graph| {
+            let stub = offset_of!(Context, ways_out) + 8 * (values.len() - 1);
+            let code = graph.get(Address::at(CONTEXT, stub as i32));
+            graph.jump(code, values);
+        });
+        label
+    }
+
+    /// Ends by leaving `current` to the interpreter, which is told of the `miss`.
+    pub(super) fn report(&mut self, miss: u32, current: Operand) {
+        self.store(Wide, field!(miss), miss);
+        self.go_to(LEAVE, current);
     }
 }

@@ -15,6 +15,8 @@ pub(super) enum Frame {
     Binders(u32),
     /// A fixed point, whose function is being read.
     Knot,
+    /// Data that is to remember its term.
+    Data,
 }
 
 /// A frame in one word, since a long chain has one for each link. Ids leave their top bit free.
@@ -25,6 +27,7 @@ const BINDERS: u32 = 1 << 31;
 const ARGUMENT: u32 = u32::MAX;
 const KNOT: u32 = u32::MAX - 1;
 const APPLICATION: u32 = u32::MAX - 2;
+const DATA: u32 = u32::MAX - 3;
 
 impl Frame {
     #[inline(always)]
@@ -34,6 +37,7 @@ impl Frame {
             Frame::Argument => ARGUMENT,
             Frame::Binders(count) => BINDERS + count,
             Frame::Knot => KNOT,
+            Frame::Data => DATA,
             Frame::Application => APPLICATION,
         })
     }
@@ -46,6 +50,7 @@ impl Packed {
             term @ ..BINDERS => Frame::Function(TermId(term)),
             ARGUMENT => Frame::Argument,
             KNOT => Frame::Knot,
+            DATA => Frame::Data,
             APPLICATION => Frame::Application,
             binders => Frame::Binders(binders - BINDERS),
         }

@@ -19,7 +19,7 @@ impl Reader<'_> {
     }
 
     #[inline(always)]
-    fn is_awaited(&self) -> bool {
+    pub(super) fn is_awaited(&self) -> bool {
         self.machine.held.len() > self.base
     }
 
@@ -50,7 +50,9 @@ impl Reader<'_> {
                 self.machine.count_hit(self.machine.current);
                 return Ok(Some(term));
             }
-            None if self.is_awaited() => self.tables.memo.begin(self.tables.frames.len())?,
+            None if self.is_awaited() => {
+                self.tables.memo.begin_term(self.tables.frames.len(), self.effort())?
+            }
             _ => {}
         }
         Ok(None)

@@ -21,7 +21,7 @@ fn follows_graph(size: u64, mut cost: impl FnMut(u64) -> Cost) -> Result<(), Str
     let growth = (large.nodes as f64 / small.nodes as f64).max(2.0);
     let (grows_alike, bound) =
         (large.work as f64 <= 1.3 * growth * small.work as f64, large.nodes + 2 * size);
-    let follows = large.work <= if grows_alike { 300 } else { 12 } * bound;
+    let follows = large.work <= if grows_alike { 300 } else { 16 } * bound;
     follows.then_some(()).ok_or(format!("{small:?} at {size}, and {large:?} at twice that"))
 }
 

@@ -15,7 +15,7 @@ const WAYS: [Way; 3] = [Way::Terms { optimize: true }, Way::Terms { optimize: fa
 
 /// `big x` takes 2^40 steps to unfold, and `count n` takes n² to evaluate.
 fn world() -> World {
-    let mut world = World::new();
+    let mut world = World::unspeculative();
     world.symbols("rec");
     world.rewrite(&["[z s] rec z s Zero --> z", "[z s n] rec z s (Succ n) --> s (rec z s n)"]);
     for (name, body) in [

@@ -36,7 +36,7 @@ fn scan(world: &mut World, table: Term, width: u32, rounds: &str) -> (Term, Stat
 #[test]
 fn a_longer_table_takes_no_more_machine_code() {
     let [short, long] = [16, 200].map(|entries| {
-        let mut world = World::new();
+        let mut world = World::unspeculative();
         let table = table(&mut world, entries, 8);
         let (result, stats) = scan(&mut world, table, 8, "mul 50 60");
         assert_eq!(result, world.named("true"));

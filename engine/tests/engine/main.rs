@@ -28,7 +28,7 @@ mod rules;
 mod sessions;
 mod sharing;
 mod small_stack;
-mod speculation;
+mod specializing;
 mod stops;
 mod symbols;
 mod tiers;

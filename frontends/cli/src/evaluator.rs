@@ -14,7 +14,7 @@ use crate::output::Sink;
 use crate::presentation::{self, NamesFlag, Presentation, Shown};
 use crate::trace::Trace;
 use crate::watch::{self, Watch};
-use crate::{figures, limits, meaning};
+use crate::{figures, limits, meaning, residual};
 
 #[derive(clap::Args, Clone)]
 #[command(next_help_heading = "Output")]
@@ -84,8 +84,13 @@ impl Evaluator {
         output: Option<&Path>,
     ) -> Self {
         let terminal = presentation::is_terminal(output) && !show.json;
-        let presentation = show.names.presentation(show.to, terminal);
+        let presentation = show.names.presentation(show.to, terminal, method.residual);
         Evaluator { method, show, limits, presentation, remarks: false }
+    }
+
+    /// Whether what is printed has the names of the program's definitions in it.
+    pub fn shows_definitions(&self) -> bool {
+        self.show.decode || self.show.stats || self.method.residual
     }
 
     /// Evaluates a term, printing its trace if that is asked for.
@@ -141,6 +146,8 @@ impl Evaluator {
         {
             sink.note("note: a strategy reduces by β alone, and has left the built-in operations")?;
         }
+        let tells = self.show.stats && self.method.uses_machine();
+        let attempts = if tells { residual::attempts(engine, entry) } else { Vec::new() };
         let measured = self.show.stats || self.show.json;
         let result = run.result.as_ref().ok().filter(|_| measured);
         let figures =
@@ -149,6 +156,9 @@ impl Evaluator {
             Err(error) => Err(limits::failure(error, &self.limits)),
             Ok((term, shown)) if self.show.json => {
                 self.write_json(engine, entry, term, &shown, &figures, sink)
+            }
+            Ok((term, _)) if self.method.residual && self.presentation.style == Style::Auto => {
+                residual::write(engine, entry, term, &self.presentation, sink)
             }
             Ok((term, shown)) => self.write_text(engine, entry, term, &shown, sink),
         };
@@ -160,7 +170,7 @@ impl Evaluator {
             told = object(&figures).failure(failure).effort(&figures.stats).write(sink);
         }
         if self.show.stats {
-            told = told.and(sink.note(&figures.table()));
+            told = told.and(sink.note(&[vec![figures.table()], attempts].concat().join("\n")));
         }
         // That a failure could not be written does not hide it.
         written.and(told.map_err(Failure::from))

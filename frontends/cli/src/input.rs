@@ -157,7 +157,7 @@ pub struct Input {
     /// Whether each entry lists the definitions before it.
     lists_definitions: bool,
     /// Whether each entry has a copy of the reader.
-    decodes: bool,
+    has_readers: bool,
 }
 
 #[derive(Clone)]
@@ -172,7 +172,7 @@ pub enum Terms<'a> {
         file: &'a str,
         terms: lamnorm_untyped::Terms<'a>,
         lists_definitions: bool,
-        decodes: bool,
+        has_readers: bool,
     },
     Listed(vec::IntoIter<Result<Entry, Failure>>),
 }
@@ -224,7 +224,13 @@ pub fn encoding(reader: &Reader) -> Encoding {
 
 impl Input {
     fn new(frontend: Frontend, source: Source) -> Input {
-        Input { frontend, source, arguments: Vec::new(), lists_definitions: false, decodes: false }
+        Input {
+            frontend,
+            source,
+            arguments: Vec::new(),
+            lists_definitions: false,
+            has_readers: false,
+        }
     }
 
     /// Reads what it takes to present the terms so.
@@ -236,8 +242,8 @@ impl Input {
     }
 
     /// Keeps what it takes to decode the results.
-    pub fn decoded(self, decodes: bool) -> Input {
-        Input { decodes, ..self }
+    pub fn with_readers(self, has_readers: bool) -> Input {
+        Input { has_readers, ..self }
     }
 
     /// Applies each term to these, which are in `.lam` syntax.
@@ -293,7 +299,12 @@ impl Input {
                 }
                 let terms = reader.terms(&self.source).applied_to(&self.arguments);
                 let (file, lists_definitions) = (self.source.name(), self.lists_definitions);
-                return Terms::Untyped { file, terms, lists_definitions, decodes: self.decodes };
+                return Terms::Untyped {
+                    file,
+                    terms,
+                    lists_definitions,
+                    has_readers: self.has_readers,
+                };
             }
         };
         let _watch = Watch::start(engine.monitor());
@@ -320,8 +331,8 @@ impl Terms<'_> {
     pub fn next(&mut self, engine: &mut Engine) -> Option<Result<Entry, Failure>> {
         match self {
             Terms::Listed(entries) => entries.next(),
-            Terms::Untyped { file, terms, lists_definitions, decodes } => {
-                let read = if *decodes { Entry::read } else { Entry::without_reader };
+            Terms::Untyped { file, terms, lists_definitions, has_readers } => {
+                let read = if *has_readers { Entry::read } else { Entry::without_reader };
                 let entry = terms.next(engine)?.map_err(Failure::from);
                 Some(
                     entry.map(|it| {

@@ -16,6 +16,7 @@ mod method;
 mod numerals;
 mod output;
 mod presentation;
+mod residual;
 mod trace;
 mod typed;
 mod usage;

@@ -57,6 +57,10 @@ pub struct MethodFlags {
     #[arg(long, conflicts_with = "json")]
     pub trace: bool,
 
+    /// Print the program as the optimizer leaves it, with its interpreters removed, and do not run it
+    #[arg(long, conflicts_with_all = ["strategy", "trace", "form", "no_optimize", "eta"])]
+    pub residual: bool,
+
     #[command(flatten)]
     pub machine: MachineFlags,
 }
@@ -105,6 +109,24 @@ impl MachineFlags {
         let result = engine.convertible_with(a, b, &self.options(limits).context(context));
         let stats = engine.stats();
         Run { result, stats }
+    }
+
+    /// Whether the optimizer makes the same program of both terms.
+    pub fn compare_residuals(
+        &self,
+        engine: &mut Engine,
+        a: Term,
+        b: Term,
+        limits: &Limits,
+    ) -> Run<bool> {
+        let context = engine.loose_range(a).max(engine.loose_range(b));
+        let (_watch, options) = (
+            Watch::start(engine.monitor()),
+            self.options(limits).whole_program(true).context(context),
+        );
+        let result =
+            engine.residual(b, &options).and_then(|b| Ok(engine.residual(a, &options)? == b));
+        Run { result, stats: engine.stats() }
     }
 
     pub fn options(&self, limits: &Limits) -> Options {
@@ -170,8 +192,14 @@ impl MethodFlags {
             .options(limits)
             .form(form)
             .call_by_need(self.strategy == Some(Order::Need))
-            .origins(written.is_some() && presentation.keeps_names());
-        let result = engine.normalize_with(term, &options.context(engine.loose_range(term)));
+            .origins(written.is_some() && presentation.keeps_names())
+            .whole_program(true)
+            .context(engine.loose_range(term));
+        if self.residual {
+            let result = engine.residual(term, &options).map(|term| (term, term.into()));
+            return Run { result, stats: engine.stats() };
+        }
+        let result = engine.normalize_with(term, &options);
         let stats = engine.stats();
         let run = (stats.beta_steps, self.machine.eta);
         let result = result.map(|term| (term, presentation.result(engine, term, written, run)));

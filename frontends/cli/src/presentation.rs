@@ -53,8 +53,9 @@ pub fn is_terminal(output: Option<&Path>) -> bool {
 }
 
 impl NamesFlag {
-    pub fn presentation(self, style: Option<Style>, terminal: bool) -> Presentation {
-        let for_people = terminal || style == Some(Style::Latex);
+    /// A `program` is there to be read, wherever it goes.
+    pub fn presentation(self, style: Option<Style>, terminal: bool, program: bool) -> Presentation {
+        let for_people = terminal || program || style == Some(Style::Latex);
         let keep = self.names.map_or(for_people, |names| names == Naming::Keep);
         Presentation { style: style.unwrap_or_default(), terminal, keep }
     }

@@ -121,6 +121,7 @@ fn run(task: &Task) -> Result<(Duration, Answer)> {
     let terms = task.job.read(&mut engine, centres)?;
     let options = Options::new()
         .optimize(task.mode != Mode::Unoptimized)
+        .whole_program(true)
         .profile(task.mode == Mode::Profiled);
     match task.mode {
         Mode::StopAfter(steps) => stop_after(engine, terms[0], steps),

@@ -44,7 +44,7 @@ pub fn run(args: Args) -> Outcome {
     let input = args.input.load(&args.syntax, &args.memory.resolve_for(1))?;
     let path = args.output.as_deref();
     let style = extension::style(path, args.to)?;
-    let presentation = args.names.presentation(style, presentation::is_terminal(path));
+    let presentation = args.names.presentation(style, presentation::is_terminal(path), false);
     batch::run(
         input.presented(&presentation),
         presentation,

@@ -23,6 +23,11 @@ pub struct Args {
     #[arg(short, long, value_name = "TERM", allow_hyphen_values = true)]
     expression: Vec<String>,
 
+    /// Compare the programs that the optimizer leaves, up to α alone. `run [p]` against `p` tells whether
+    /// an interpreter is Jones-optimal
+    #[arg(long, conflicts_with_all = ["no_optimize", "eta"])]
+    residual: bool,
+
     /// Print one JSON object a pair
     #[arg(long)]
     json: bool,
@@ -107,7 +112,9 @@ impl Args {
         let mut object = Object::default();
         let mut stats = None;
         let verdict = pair.0.and_then(|left| {
-            let run = self.machine.compare(engine, left.term, pair.1?.term, limits);
+            let compare =
+                if self.residual { MachineFlags::compare_residuals } else { MachineFlags::compare };
+            let run = compare(&self.machine, engine, left.term, pair.1?.term, limits);
             stats = Some(run.stats);
             run.result.map_err(|error| limits::failure(error, limits).at(left.place))
         });

@@ -56,7 +56,8 @@ pub fn run(mut args: Args) -> Outcome {
     let path = args.output.as_deref();
     follow_extension(path, &mut args.show, args.method.trace)?;
     let evaluator = Evaluator::new(args.method, args.show, limits, path);
-    let input = input.presented(&evaluator.presentation).decoded(evaluator.show.decode);
+    let input =
+        input.presented(&evaluator.presentation).with_readers(evaluator.shows_definitions());
     batch::run(input, evaluator, jobs, args.syntax.warnings, Output::open(path)?)
 }
 

@@ -77,6 +77,10 @@ pub struct Args {
     #[arg(long, value_name = "N", conflicts_with = "all_calls")]
     level: Option<usize>,
 
+    /// Profile the run that `norm` makes, with interpreters removed, and not the term as it is written
+    #[arg(long, conflicts_with_all = ["all_calls", "workload"])]
+    optimize: bool,
+
     /// Leave out the second run, which counts the work of each branch of a match
     #[arg(long)]
     no_branches: bool,
@@ -121,12 +125,12 @@ pub fn run(args: Args) -> Outcome {
     let outputs = targets.into_iter().map(open).collect::<Result<Vec<_>, Failure>>()?;
 
     let mut stops = Vec::new();
-    let settings = Settings::new(args.native.options(&limits));
+    let settings = Settings::new(args.native.options(&limits).profile_residual(args.optimize));
     let settings = settings.tower(args.tower || args.level.is_some()).all_calls(args.all_calls);
     // Stacks and differences have no branches.
     let shows_branches = args.diff.is_none()
         && outputs.iter().any(|(form, _)| !matches!(form, Form::Folded | Form::Svg));
-    let settings = match shows_branches && !args.no_branches {
+    let settings = match shows_branches && !args.no_branches && !args.optimize {
         true => settings.branches(limits),
         false => settings,
     };
