@@ -31,7 +31,7 @@ use search::Search;
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 #[non_exhaustive]
 pub struct Specialization {
-    /// The head of the call.
+    /// What is applied to the data, or the head of a call that was fused.
     pub function: Term,
     /// The size of its data, or of the whole call if that was fused.
     pub nodes: u64,

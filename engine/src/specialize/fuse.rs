@@ -19,6 +19,8 @@ use crate::variable::Index;
 const PARTS: usize = 256;
 /// The moves that a call is given, and given again each time that fusion compounds.
 pub(super) const MOVES: u64 = 1 << 13;
+/// How often fusion must have compounded, to have done more than the run would do in no time.
+pub(super) const LEVELS: u8 = 3;
 /// How deep fusions may nest, which takes the system's stack.
 const DEPTH: u32 = 8;
 
@@ -53,16 +55,24 @@ impl Reducer<'_> {
         self.restart(MOVES);
         self.fusion = Some(Fusion::default());
         let root = self.close(call, Graph::EMPTY);
-        let residual = self.evaluate(root, &[]).and_then(|value| {
-            if let Shape::Closure(..) = self.graph[value].shape {
-                self.fuse(value, self.graph[value].flags | CALLED)?;
+        let residual = match self.residual(root, PARTS, &mut Default::default()) {
+            Err(Failure::Moves | Failure::Grows) if self.fusion().level >= LEVELS => {
+                self.last_square(root)
             }
-            match self.graph[value].shape {
-                Shape::Closure(fused, _) if self.graph[value].level > 0 => Ok(fused),
-                _ => self.residual(value, PARTS, &mut Default::default()),
-            }
-        });
+            outcome => outcome,
+        };
         (residual, self.fusion().level)
+    }
+
+    /// A recursive function has no normal form, but it can be fused like the squares that led to it.
+    fn last_square(&mut self, root: Id) -> Result<TermId, Failure> {
+        self.allowed = self.moves + MOVES;
+        let value = self.evaluate(root, &[])?;
+        self.fuse(value, self.graph[value].flags | CALLED)?;
+        match self.graph[value].shape {
+            Shape::Closure(fused, _) if self.graph[value].level > 0 => Ok(fused),
+            _ => Err(Failure::Grows),
+        }
     }
 
     fn fusion(&mut self) -> &mut Fusion {

@@ -65,7 +65,7 @@ impl Reading<'_, '_> {
     fn read(&mut self, most: usize) -> Result<TermId, Failure> {
         while let Some(task) = self.todo.pop() {
             self.reducer.spend(2)?;
-            if self.residual.len() > most {
+            if self.residual.len() + self.todo.len() > most {
                 return Err(Failure::Grows);
             }
             match task {

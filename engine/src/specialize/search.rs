@@ -20,8 +20,6 @@ const PARTS_PER_NODE: u64 = 32;
 /// that it has for calls of numerals. Both take a few milliseconds.
 const DATA_MOVES: u64 = 1 << 18;
 const NUMERAL_MOVES: u64 = 8 * fuse::MOVES;
-/// How often fusion must have compounded, to have done more than the run would do in no time.
-const LEVELS: u8 = 3;
 
 enum Task {
     /// A term, and whether it has been in the query from the start.
@@ -218,6 +216,8 @@ impl<'a> Search<'a> {
         else {
             return Ok(None);
         };
+        let first = is_datum.iter().rposition(|&is_datum| is_datum).unwrap_or(last);
+        let function = self.apply(head, &arguments[first + 1..])?;
         // The arguments after the data may be an environment, or else the input of the program.
         let mut outcome = Outcome::OutOfMoves;
         for left in [0].into_iter().chain((last > 0).then_some(last)) {
@@ -228,7 +228,7 @@ impl<'a> Search<'a> {
                 Ok(residual) => {
                     let outcome =
                         Outcome::Specialized { nodes: self.reducer.store.size(residual).0 };
-                    self.attempts.push((head, nodes, outcome));
+                    self.attempts.push((function, nodes, outcome));
                     return Ok(Some((residual, left)));
                 }
                 Err(Failure::Grows) => Outcome::Unbounded,
@@ -237,7 +237,7 @@ impl<'a> Search<'a> {
                 Err(_) => Outcome::OutOfMoves,
             };
         }
-        self.attempts.push((head, nodes, outcome));
+        self.attempts.push((function, nodes, outcome));
         Ok(None)
     }
 
@@ -313,7 +313,7 @@ impl<'a> Search<'a> {
             let (call, before) = (self.apply(head, &arguments[left..])?, self.reducer.moves);
             let (outcome, level) = self.reducer.fused(call);
             match outcome {
-                Ok(residual) if level >= LEVELS => {
+                Ok(residual) if level >= fuse::LEVELS => {
                     let [before, nodes] =
                         [call, residual].map(|term| self.reducer.store.size(term).0);
                     self.attempts.push((head, before, Outcome::Fused { nodes }));
@@ -325,7 +325,7 @@ impl<'a> Search<'a> {
             // What has compounded is worth a try without the last argument.
             let wasted = (self.reducer.moves - before).min(fuse::MOVES);
             self.numeral_moves = self.numeral_moves.saturating_sub(wasted);
-            if level < LEVELS || self.numeral_moves == 0 {
+            if level < fuse::LEVELS || self.numeral_moves == 0 {
                 break;
             }
         }

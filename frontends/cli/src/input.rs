@@ -241,7 +241,7 @@ impl Input {
         Input { lists_definitions: presentation.terminal, ..self }
     }
 
-    /// Keeps what it takes to decode the results.
+    /// Gives each entry the reader that knows its definitions.
     pub fn with_readers(self, has_readers: bool) -> Input {
         Input { has_readers, ..self }
     }
