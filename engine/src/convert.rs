@@ -9,6 +9,7 @@ mod anchor;
 mod chain;
 mod entry;
 mod explain;
+mod flexible;
 mod glued;
 mod hosted;
 mod rigid;
@@ -49,6 +50,11 @@ pub(crate) enum Outcome {
     Decided(bool),
     /// The host is to be asked about the last two objects that the machine holds, at this depth.
     Asks(Level),
+    /// One of those two has an unsolved metavariable at its head. A guess is not worth much work.
+    Flexible {
+        depth: Level,
+        is_guess: bool,
+    },
 }
 
 /// What the host has said.
@@ -57,6 +63,10 @@ pub(crate) enum Reply {
     Decided(bool),
     /// A pair to take the place of the other, and a depth that none of its variables has.
     Compare([Ref; 2], Level),
+    /// The pair is to count as equal for now.
+    Postponed,
+    /// The metavariable cannot be solved, so the pair is to be compared as any other is.
+    Unsolved,
 }
 
 /// Where two sides differ. The machine holds the two parts.
@@ -96,6 +106,8 @@ struct State {
     unfoldings: u64,
     /// The parts that have been looked at in vain.
     overlooked: u64,
+    /// Whether an open metavariable has been met. A difference may then be one only for now.
+    has_met_meta: bool,
 }
 
 /// How the present pair stands after one move.
@@ -109,6 +121,10 @@ enum Verdict {
     },
     /// It differs, unless the host knows better.
     Ask,
+    /// It is equal if a metavariable gets a solution.
+    Flexible,
+    /// It has been evaluated, and its metavariables are to be taken for constants.
+    Rigid,
     /// The whole comparison has this answer.
     Final(bool),
 }
@@ -121,6 +137,11 @@ impl Comparison<'_> {
                 Verdict::Equal => self.take_up_next(),
                 Verdict::Different => self.backtrack(),
                 Verdict::Ask => return Ok(Outcome::Asks(self.state.depth)),
+                Verdict::Flexible => {
+                    let is_guess = self.tables.anchors.is_tentative();
+                    return Ok(Outcome::Flexible { depth: self.state.depth, is_guess });
+                }
+                Verdict::Rigid => self.compare_rigidly(),
                 Verdict::Final(equal) => return Ok(Outcome::Decided(equal)),
             };
             verdict = match outcome {
@@ -202,6 +223,9 @@ impl Comparison<'_> {
     /// Tells the memo table how the pairs above `height` have come out.
     #[inline(always)]
     fn conclude_above(&mut self, height: usize, equal: bool) -> Result<(), Halt> {
+        if !equal && self.state.has_met_meta {
+            self.tables.memo.abandon_above(height);
+        }
         while self.tables.memo.pending_height().is_some_and(|pending| pending > height) {
             self.tables.memo.finish_pair(equal)?;
         }
@@ -246,6 +270,16 @@ impl Comparison<'_> {
                 self.evaluate_side(side, kind)?;
             }
         }
+        if self.terms.symbols.has_open_metas()
+            && let Some(verdict) = self.attend_to_metas()?
+        {
+            return Ok(verdict);
+        }
+        self.compare_evaluated()
+    }
+
+    #[inline(always)]
+    fn compare_evaluated(&mut self) -> Result<Verdict, Halt> {
         let [left, right] = self.sides();
         let heap = &self.machine.heap;
         if left.address() == right.address() {
@@ -350,6 +384,10 @@ impl Comparison<'_> {
     }
 
     fn consult(&mut self, left: Ref, right: Ref) -> Result<Option<Verdict>, Halt> {
+        // What the table knows may rest on solutions.
+        if self.terms.symbols.has_open_metas() && !self.machine.sees_solutions() {
+            return Ok(None);
+        }
         let pair = Subject::Pair(left, right);
         loop {
             let view = View { code: &self.machine.code, store: self.terms.store };

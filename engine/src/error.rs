@@ -15,7 +15,7 @@ pub enum Error {
         /// The number of variables in the context.
         context: u32,
     },
-    /// A rule or an assignment was refused.
+    /// A rule, an assignment or a solution was refused.
     #[error("invalid rule: {reason}")]
     #[non_exhaustive]
     InvalidRule {
@@ -29,6 +29,12 @@ pub enum Error {
         /// The level of that variable.
         level: u32,
     },
+    /// A [metavariable](crate::Engine::meta) would occur in its own solution.
+    #[error("a metavariable would occur in its own solution")]
+    Occurs,
+    /// A value is not an unsolved metavariable applied to distinct variables.
+    #[error("a metavariable is applied to something other than distinct variables")]
+    NotPattern,
 }
 
 /// What stopped a query.

@@ -21,6 +21,8 @@ pub(crate) struct Evaluator {
     pub(crate) parked: Vec<Parked>,
     #[expect(clippy::vec_box, reason = "parking swaps them")]
     pub(crate) spare_comparers: Vec<Box<convert::Tables>>,
+    /// The stamp of values when it was made, which sets its identities apart from those of others.
+    pub(crate) birth: u64,
 }
 
 impl Evaluator {
@@ -112,7 +114,15 @@ impl Evaluators {
         let mut machine = Machine::new(mode, tuning, &self.shared);
         machine.heap.identities.are_inherited = !machine.mode.measured;
         let (comparer, reader, stamps, parked, spare_comparers) = Default::default();
-        Box::new(Evaluator { machine, comparer, reader, stamps, parked, spare_comparers })
+        Box::new(Evaluator {
+            machine,
+            comparer,
+            reader,
+            stamps,
+            parked,
+            spare_comparers,
+            birth: self.stamp,
+        })
     }
 
     /// `symbol` has got another rule, and now has `count`.
@@ -120,6 +130,19 @@ impl Evaluators {
         for evaluator in self.idle.iter_mut().chain(&mut self.values) {
             evaluator.machine.rule_added(symbol, count);
         }
+    }
+
+    /// Some metavariables have become definitions, so what was stuck may not be.
+    pub(crate) fn solutions_committed(&mut self) {
+        for evaluator in self.idle.iter_mut().chain(&mut self.values) {
+            evaluator.machine.heap.wake_calls();
+        }
+    }
+
+    /// Forgets all that has been computed.
+    pub(crate) fn discard(&mut self) {
+        self.idle.clear();
+        self.values = None;
     }
 
     /// All that came after `mark` is being freed, and some older symbols have `lost` rules.

@@ -42,12 +42,16 @@ enum GraphRule<T> {
 enum Node {
     Var(u32),
     Lam(Place),
+    /// An annotation and a body.
+    Annotated(Place, Place),
     App(Place, Place),
     Int(i64),
     Natural,
     CostCentre(u32, Place),
     Primitive(Primitive),
     Numeral(Numeral),
+    /// A metavariable, and its solution, which is final.
+    Meta(Option<Place>),
     Named(Named),
     /// A term that stays in the store, and so was not copied.
     Stored(TermId),
@@ -62,6 +66,7 @@ enum Named {
     Eliminator { parameters: u32 },
     Declared,
     Host { arity: u32 },
+    Former,
 }
 
 impl Engine {
@@ -108,6 +113,17 @@ impl Graph {
             ids.push(match node {
                 Node::Var(index) => engine.store.var(Index(index)),
                 Node::Lam(body) => engine.store.lam(id(body)),
+                Node::Annotated(annotation, body) => {
+                    if !engine.is_annotation(id(annotation)) {
+                        return Err(LoadError::Damaged("a binder's name is no name".into()));
+                    }
+                    engine.store.annotated(Some(id(annotation)), id(body))
+                }
+                Node::Meta(None) => engine.meta().id,
+                Node::Meta(Some(solution)) => {
+                    let solution = engine.id_in_context(engine.term(id(solution)), 0);
+                    engine.add_meta(Meaning::Definition(solution.map_err(damaged)?)).id
+                }
                 Node::App(function, argument) => engine.store.app(id(function), id(argument)),
                 Node::Int(value) => engine.store.int(value),
                 Node::Natural => engine.store.natural(naturals.next().expect("each has a value")),
@@ -126,10 +142,9 @@ impl Graph {
                         Named::Constructor { arity } => engine.constructor(name, arity),
                         Named::Eliminator { parameters } => engine.eliminator(name, parameters),
                         Named::Declared => engine.declare(name),
+                        Named::Former => engine.former(name),
                         Named::Host { arity } => match functions.next() {
-                            Some(function) => {
-                                engine.add_symbol(name, Meaning::Host { arity, function })
-                            }
+                            Some(function) => engine.add_host_primitive(name, arity, function),
                             None => (engine.symbols.host_primitive(name, arity))
                                 .ok_or_else(|| LoadError::UnknownPrimitive(name.to_string()))?,
                         },

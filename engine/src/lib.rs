@@ -19,6 +19,7 @@
 //! and aarch64. It makes long queries several times faster, and adds some minutes to a first build.
 
 mod attribution;
+mod binder;
 mod code;
 mod compile;
 mod convert;
@@ -54,6 +55,7 @@ mod tuning;
 pub mod value;
 mod variable;
 
+pub use binder::{Binder, Product};
 pub use convert::Turn;
 pub use difference::Difference;
 pub use engine::Engine;

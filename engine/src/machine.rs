@@ -9,9 +9,11 @@ mod clock;
 mod compiled;
 mod expose;
 mod halt;
+mod host_call;
 mod link;
 mod matching;
 mod memory;
+mod metas;
 mod meter;
 mod promote;
 mod repeat;
@@ -27,6 +29,7 @@ mod walk;
 
 pub(crate) use halt::Halt;
 pub(crate) use memory::Floor;
+pub(crate) use metas::{Blocker, Metas};
 pub(crate) use meter::{Elsewhere, Meter};
 pub(crate) use walk::CLOSURE_WORDS;
 
@@ -112,6 +115,7 @@ pub(crate) struct Machine {
     pub(crate) is_hosted: bool,
     /// What the host holds.
     pub(crate) handles: Held,
+    pub(crate) metas: Metas,
     /// The object to enter; afterwards, its value.
     pub(crate) current: Ref,
     pub(crate) meter: Meter,
@@ -152,6 +156,7 @@ impl Machine {
             floor: [0; 2],
             is_hosted: false,
             handles: Held::default(),
+            metas: Metas::default(),
             current: Heap::EMPTY,
             meter: Meter::new(shared.monitor.clone()),
             tuning,

@@ -45,9 +45,12 @@ impl Placeholders {
                 Syntax::App(function, argument) => {
                     self.youngest_in(function).max(self.youngest_in(argument))
                 }
-                Syntax::Lam(body) | Syntax::Centre(_, body) => self.youngest_in(body),
+                Syntax::Lam(body) | Syntax::Centre(_, body) => {
+                    let annotation = store.node(id).annotation().unwrap_or(body);
+                    self.youngest_in(body).max(self.youngest_in(annotation))
+                }
                 Syntax::Symbol(symbol) => match symbols[symbol].meaning {
-                    Meaning::Definition(body) => self.youngest_in(body),
+                    Meaning::Definition(body) if body < id => self.youngest_in(body),
                     Meaning::Opaque if self.constants.binary_search(&id).is_ok() => id,
                     _ => TermId::NONE,
                 },

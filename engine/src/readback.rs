@@ -4,6 +4,7 @@
 //! up building nodes. Building a node that exists already is the sign of repeated work, and earns
 //! the memo table its credit.
 
+mod annotation;
 mod eta;
 mod frame;
 mod recall;
@@ -281,6 +282,7 @@ impl Reader<'_> {
                 (0..count).map(|position| self.machine.origin(self.machine.current, position));
             self.tables.binders.extend(origins);
         }
+        self.await_annotation();
         self.push(Frame::Binders(count as u32));
         self.depth = self.depth.deeper(count as u32);
         count
@@ -333,6 +335,8 @@ impl Reader<'_> {
                     return Ok(None);
                 }
                 Some(Frame::Knot) => term = self.close_knot(term),
+                Some(Frame::Annotation) => return self.begin_annotation(term).map(|()| None),
+                Some(Frame::Annotated) => term = self.annotate(term),
                 Some(Frame::Binders(count)) => {
                     let next = self.store.end();
                     for _ in 0..count {

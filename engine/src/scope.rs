@@ -71,9 +71,9 @@ impl Engine {
         );
     }
 
-    /// Frees the terms, symbols, rules and [values](crate::value) that were made since `mark`.
+    /// Frees the terms, symbols, rules, solutions and [values](crate::value) that were made since `mark`.
     ///
-    /// If an older symbol loses a rule that has been used, what was computed with it is void: the
+    /// If an older symbol loses a rule that has been used, or a final solution, what was computed with it is void: the
     /// engine forgets the values of its definitions, and every handle to a value goes stale.
     ///
     /// A mark can be used again, until an earlier one is released.
@@ -91,11 +91,10 @@ impl Engine {
     /// If `mark` belongs to another engine, lies in a scope that has been released, or is older than
     /// a call of a [`Host`](crate::value::Host) that has not returned.
     pub fn release(&mut self, mark: Mark) {
-        self.check_mark(mark);
-        assert!(
-            self.evaluators.host_stamp().is_none_or(|stamp| mark.values >= stamp),
-            "this mark is older than a conversion that is waiting for the host"
-        );
+        self.undo(mark);
+        if self.symbols.release_metas(mark.first(), mark.symbols.end) {
+            self.evaluators.discard();
+        }
         let lost_rules = self.symbols.truncate(mark.symbols);
         self.evaluators.released(mark, &lost_rules);
         self.placeholders.truncate(mark.first());

@@ -37,13 +37,16 @@ pub(crate) struct Store {
     table: HashTable<TermId>,
     small_vars: [TermId; 32],
     naturals: Naturals,
+    /// Whether an abstraction has ever had an [annotation](Node::annotation).
+    pub(crate) has_annotations: bool,
 }
 
 impl Store {
     pub(crate) fn new() -> Self {
         let chunks = vec![vec![Node::default()]];
         let (table, naturals) = (HashTable::new(), Naturals::default());
-        Store { chunks, len: 1, table, small_vars: [TermId::NONE; 32], naturals }
+        let small_vars = [TermId::NONE; 32];
+        Store { chunks, len: 1, table, small_vars, naturals, has_annotations: false }
     }
 
     /// The id that the next new node gets.
@@ -118,6 +121,17 @@ impl Store {
         self.intern(fresh(Node::lam_facts(child), body.0, 0), body, child.parent)
     }
 
+    /// An abstraction, with an [annotation](Node::annotation) or without.
+    #[inline]
+    pub(crate) fn annotated(&mut self, annotation: Option<TermId>, body: TermId) -> TermId {
+        let Some(annotation) = annotation else { return self.lam(body) };
+        self.has_annotations = true;
+        let (left, right) = (self.node(body), self.node(annotation));
+        let node = fresh(Node::annotated_facts(right, left), body.0, annotation.0);
+        let filed = if body > annotation { left.parent } else { right.parent };
+        self.intern(node, body.max(annotation), filed)
+    }
+
     #[inline(always)]
     pub(crate) fn app(&mut self, function: TermId, argument: TermId) -> TermId {
         let (left, right) = (self.node(function), self.node(argument));
@@ -152,9 +166,11 @@ impl Store {
         self.naturals.find(value)
     }
 
+    /// The node of a new symbol. Nobody looks for it again, so it is filed nowhere.
+    #[inline]
     pub(crate) fn symbol(&mut self, symbol: SymbolId, reducible: bool) -> TermId {
         let flag = if reducible { node::REDUCIBLE } else { 0 };
-        self.intern_hashed(fresh(node::SYMBOL | flag, symbol.0, 0))
+        self.push(fresh(node::SYMBOL | flag, symbol.0, 0))
     }
 
     /// `filed` is what the slot of `youngest` holds.
@@ -220,6 +236,7 @@ impl Store {
                 Some(child) if self.node(child).parent == id => {
                     *self.parent_slot(child) = TermId::NONE
                 }
+                None if node.kind() == node::SYMBOL => {}
                 _ => {
                     let entry = self.table.find_entry(hash(node), |&other| other == id);
                     entry.expect("a node is filed under a child or in the table").remove();
@@ -283,6 +300,7 @@ impl Store {
         frontier.add(root, 1);
         while let Some((id, paths)) = frontier.pop() {
             visit(id, paths)?;
+            self.node(id).annotation().into_iter().for_each(|part| frontier.add(part, paths));
             match self.syntax(id) {
                 Syntax::App(function, argument) => {
                     frontier.add(function, paths);

@@ -154,9 +154,39 @@ impl Engine {
         )
     }
 
+    /// `term` with its solved [metavariables](Engine::meta) replaced by their solutions, which are
+    /// applied to their arguments by substitution. Nothing else is reduced.
+    ///
+    /// ```
+    /// # let mut engine = lamnorm_engine::Engine::new();
+    /// let (meta, list, nat) = (engine.meta(), engine.free("List"), engine.free("Nat"));
+    /// let solution = engine.lam_with(|e, a| e.app(list, a));
+    /// engine.solve(meta, solution)?;
+    /// let term = engine.app(meta, nat);
+    /// assert_eq!(engine.fill(term), engine.app(list, nat));
+    /// # Ok::<(), lamnorm_engine::Error>(())
+    /// ```
+    pub fn fill(&mut self, term: Term) -> Term {
+        self.fill_by(term, Definitions::ApplySolutions)
+    }
+
+    /// Like [`Engine::fill`], but it leaves redexes, and so takes a time linear in the graph.
+    pub(crate) fn fill_linearly(&mut self, term: Term) -> Term {
+        self.fill_by(term, Definitions::Solutions)
+    }
+
+    fn fill_by(&mut self, term: Term, definitions: Definitions) -> Term {
+        let Some(first) = self.symbols.first_meta() else { return term };
+        self.rewrite(
+            (term, definitions),
+            |engine, term, _| term.id < first || engine.store.node(term.id).is_normal(),
+            |_, _, _| None,
+        )
+    }
+
     /// Replaces each variable whose index is loose by at least `cutoff`, given its index and the
     /// number of binders above it.
-    fn map_indices(
+    pub(crate) fn map_indices(
         &mut self,
         term: Term,
         cutoff: u32,
@@ -183,6 +213,7 @@ impl Engine {
         if unaffected(self, root, 0) {
             return root;
         }
+        let fills = matches!(definitions, Definitions::Solutions | Definitions::ApplySolutions);
         let mut memo = Memo::default();
         let mut path: SmallVec<[(Term, u32, Hole); 32]> = SmallVec::new();
         let (mut term, mut depth) = (root, 0);
@@ -195,7 +226,10 @@ impl Engine {
                     break known;
                 }
                 let (hole, child) = match self.view(term) {
-                    View::Lam(body) => (Hole::Body, body),
+                    View::Lam(body) => match self.store.node(term.id).annotation() {
+                        Some(annotation) => (Hole::Annotation { body }, self.term(annotation)),
+                        None => (Hole::Body { annotation: None }, body),
+                    },
                     View::App(function, argument) => (Hole::Function { argument }, function),
                     View::CostCentre(id, body) => (Hole::CostCentre(id), body),
                     View::Var(_) | View::Int(_) | View::Natural | View::Symbol(_) => {
@@ -203,14 +237,21 @@ impl Engine {
                             memo.insert(self, term, depth, replacement);
                             break replacement;
                         }
-                        match self.definition(term) {
+                        // A solution is younger than its metavariable, and is like a rule in that.
+                        let older =
+                            |body: &Term| body.id < term.id || definitions != Definitions::Keep;
+                        match if fills {
+                            self.solution(term)
+                        } else {
+                            self.definition(term).filter(older)
+                        } {
                             Some(body) => (Hole::Definition { body }, body),
                             None => break term,
                         }
                     }
                 };
                 path.push((term, depth, hole));
-                depth += u32::from(matches!(hole, Hole::Body));
+                depth += u32::from(!fills && matches!(hole, Hole::Body { .. }));
                 term = child;
             };
             (term, depth) = loop {
@@ -222,8 +263,23 @@ impl Engine {
                         path.push((parent, depth, Hole::Argument { function: result }));
                         break (argument, depth);
                     }
-                    Hole::Argument { function } => self.app(function, result),
-                    Hole::Body => self.lam(result),
+                    Hole::Annotation { body } => {
+                        path.push((parent, depth, Hole::Body { annotation: Some(result.id) }));
+                        break (body, depth + u32::from(!fills));
+                    }
+                    Hole::Argument { function } => match self.view(function) {
+                        View::Lam(body)
+                            if definitions == Definitions::ApplySolutions
+                                && self.has_meta_at_head(parent) =>
+                        {
+                            self.instantiate(body, &[result])
+                        }
+                        _ => self.app(function, result),
+                    },
+                    Hole::Body { annotation } => {
+                        let id = self.store.annotated(annotation, result.id);
+                        self.term(id)
+                    }
                     Hole::CostCentre(id) => self.cost_centre(id, result),
                     Hole::Definition { body }
                         if body == result && definitions == Definitions::Keep =>
@@ -236,6 +292,13 @@ impl Engine {
             };
         }
     }
+
+    fn has_meta_at_head(&self, mut term: Term) -> bool {
+        while let View::App(function, _) = self.view(term) {
+            term = function;
+        }
+        self.symbol(term).is_some_and(|symbol| self.symbols[symbol].is_meta)
+    }
 }
 
 fn binders(terms: &[Term]) -> u32 {
@@ -245,7 +308,8 @@ fn binders(terms: &[Term]) -> u32 {
 /// Which child of a term is being rewritten.
 #[derive(Clone, Copy)]
 enum Hole {
-    Body,
+    Annotation { body: Term },
+    Body { annotation: Option<TermId> },
     Function { argument: Term },
     Argument { function: Term },
     CostCentre(u32),
@@ -257,6 +321,10 @@ enum Hole {
 enum Definitions {
     Keep,
     Unfold,
+    /// Only metavariables are entered, and they unfold. Binders are not counted.
+    Solutions,
+    /// The same, and a solution takes its arguments.
+    ApplySolutions,
 }
 
 /// The results of one traversal, by term and depth.

@@ -1,16 +1,20 @@
 //! Symbols: free variables, constants, definitions, and those that reduce by rules or natively.
 
 mod hints;
+mod meta;
 mod numeral;
 mod primitive;
 mod rule;
 mod table;
+mod text;
 
 pub use hints::Hints;
+use meta::MetaLog;
 pub(crate) use numeral::Numeral;
 pub(crate) use primitive::HostFunction;
 pub use primitive::{Atom, Primitive};
 pub(crate) use table::{Extent, Left, LostRules, Meaning, Rule, Rules, Symbols};
+pub(crate) use text::{text_of, text_pieces};
 
 use crate::store::{SymbolId, Syntax};
 use crate::{Engine, Error, Term};
@@ -33,6 +37,10 @@ pub enum SymbolKind {
     Primitive,
     /// From [`Engine::declare`].
     Declared,
+    /// From [`Engine::former`].
+    Former,
+    /// From [`Engine::meta`].
+    Meta,
 }
 
 impl Engine {
@@ -141,7 +149,7 @@ impl Engine {
     ///
     /// ```
     /// # let mut engine = lamnorm_engine::Engine::new();
-    /// let (unknown, a) = (engine.declare("?0"), engine.free("a"));
+    /// let (unknown, a) = (engine.declare("later"), engine.free("a"));
     /// assert_eq!(engine.convertible(unknown, a), Ok(false));
     /// engine.assign(unknown, a)?;
     /// assert_eq!(engine.convertible(unknown, a), Ok(true));

@@ -10,7 +10,8 @@ use crate::{Engine, Error, Limits, Stop, SymbolKind};
 
 /// A term of one [`Engine`].
 ///
-/// Terms are hash-consed, so `==` is α-equality and takes constant time.
+/// Terms are hash-consed, so `==` is α-equality and takes constant time. It tells apart the
+/// [names and domains](Engine::lam_as) of binders, which conversion does not.
 ///
 /// ```
 /// let mut engine = lamnorm_engine::Engine::new();
@@ -217,6 +218,24 @@ impl Engine {
         }
     }
 
+    /// The head of `term`, which is no application, and its arguments from the first.
+    ///
+    /// ```
+    /// # let mut engine = lamnorm_engine::Engine::new();
+    /// let [f, a, b] = ["f", "a", "b"].map(|name| engine.free(name));
+    /// let term = engine.apps(f, [a, b]);
+    /// assert_eq!(engine.spine(term), (f, vec![a, b]));
+    /// ```
+    pub fn spine(&self, mut term: Term) -> (Term, Vec<Term>) {
+        let mut arguments = Vec::new();
+        while let View::App(function, argument) = self.view(term) {
+            arguments.push(argument);
+            term = function;
+        }
+        arguments.reverse();
+        (term, arguments)
+    }
+
     /// One more than the largest loose index of `term`, so 0 if it is closed. Takes constant time.
     ///
     /// ```
@@ -230,8 +249,8 @@ impl Engine {
         self.store.node(self.id(term)).loose_range()
     }
 
-    /// Whether `term` has no redex, no cost centre and no symbol that can reduce. It takes constant
-    /// time.
+    /// Whether `term` has no redex, no cost centre, no binder with a name or a domain, and no symbol
+    /// that can reduce. It takes constant time.
     ///
     /// ```
     /// # let mut engine = lamnorm_engine::Engine::new();

@@ -34,20 +34,25 @@
 
 mod handle;
 mod host;
+mod meta;
+mod pattern;
+mod quote;
 mod run;
 
-pub use handle::{Env, Spine, Value};
+pub use handle::{Env, Identity, Spine, Value};
 pub(crate) use host::Parked;
 pub use host::{Answer, Host};
+pub use quote::Quote;
 
 use crate::convert::are_alike;
 use crate::heap::view::APPLICATION_WORDS;
-use crate::heap::{Heap, Kind, Ref};
-use crate::machine::{CLOSURE_WORDS, Terms};
+use crate::heap::{Header, Heap, Kind, Ref};
+use crate::machine::{Blocker, CLOSURE_WORDS, Terms};
 use crate::pair::Pair;
-use crate::readback::{Context, Reach, literal};
+use crate::readback::literal;
+use crate::store::Syntax;
 use crate::variable::Level;
-use crate::{Difference, Engine, Error, Stop, Term};
+use crate::{Difference, Engine, Error, Product, Stop, Term};
 
 /// How many symbols [`Engine::force`] unfolds one at a time, keeping each folded form on the way.
 const KEPT_UNFOLDINGS: usize = 64;
@@ -81,20 +86,8 @@ pub enum Head {
     ///
     /// With no spine, it is a position that was not given.
     Position,
-}
-
-/// How far [`Engine::quote`] reduces.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-#[non_exhaustive]
-pub enum Quote {
-    /// Not at all: the value as it has been evaluated so far, with its symbols folded. It is the
-    /// cheapest.
-    Lazy,
-    /// To β-normal form, without unfolding a definition or using a rule. A part that a long
-    /// computation has made, or has been through, may show unfolded.
-    Folded,
-    /// To normal form.
-    Normal,
+    /// A [metavariable](Engine::meta) without a solution.
+    Meta(Term),
 }
 
 impl Engine {
@@ -181,19 +174,83 @@ impl Engine {
 
     #[inline]
     fn force_to(&mut self, value: Value, unfolds: bool) -> Result<Forced, Error> {
-        let object = match self.force_on_the_spot(value, unfolds) {
-            Ok(object) => object,
-            Err(object) => self.evaluate(object, value.level(), unfolds)?,
-        };
+        let object = self.evaluated(value, unfolds)?;
         self.forced(object, value.bound)
     }
 
-    /// The object of `value`, which is an error if the machine has to run for it.
+    /// The parts of `value`, if it [evaluates](Engine::force) to a [product](Engine::product).
+    #[inline]
+    pub fn force_product(&mut self, value: Value) -> Result<Option<Product<Value>>, Error> {
+        let object = self.evaluated(value, true)?;
+        let (evaluator, next) =
+            (handle::present(&mut self.evaluators.values), &mut self.evaluators.stamp);
+        let heap = &evaluator.machine.heap;
+        let parts =
+            |object| (heap.header(object) == Header::NEUTRAL).then(|| heap.application(object));
+        let Some((outer, inner)) =
+            parts(object).and_then(|outer| Some((outer, parts(outer.function)?)))
+        else {
+            return Ok(None);
+        };
+        let former =
+            (heap.header(inner.function) == Header::CONSTANT).then(|| heap.term(inner.function));
+        let Some(former) = former.filter(|&term| self.symbols.is_former(term, &self.store)) else {
+            return Ok(None);
+        };
+        evaluator.reserve_handles(2)?;
+        let [domain, codomain] =
+            [inner, outer].each(|part| evaluator.hold(part.argument, value.bound, next));
+        Ok(Some(Product { former: self.term(former), domain, codomain }))
+    }
+
     #[inline(always)]
-    fn force_on_the_spot(&mut self, value: Value, unfolds: bool) -> Result<Ref, Ref> {
+    fn evaluated(&mut self, value: Value, unfolds: bool) -> Result<Ref, Error> {
+        self.head_form(value, unfolds, |engine, object| {
+            engine.evaluate(object, value.level(), unfolds)
+        })
+    }
+
+    /// What `value` comes to with the solutions in their places. `evaluate` runs the machine.
+    #[inline(always)]
+    fn head_form<E: From<Error>>(
+        &mut self,
+        value: Value,
+        unfolds: bool,
+        mut evaluate: impl FnMut(&mut Engine, Ref) -> Result<Ref, E>,
+    ) -> Result<Ref, E> {
+        let mut object = self.evaluator_of(value).object(value);
+        loop {
+            object =
+                self.force_on_the_spot(object, unfolds).or_else(|object| evaluate(self, object))?;
+            let heap = &handle::present(&mut self.evaluators.values).machine.heap;
+            match heap.header(object) {
+                Header::CALL if self.symbols.has_open_metas() => {
+                    let blocker;
+                    (blocker, object) = self.unblock(object)?;
+                    if blocker != Blocker::Removed {
+                        return Ok(object);
+                    }
+                }
+                // A final solution is no more to be seen folded than any other.
+                Header::GLUED => {
+                    let head = heap.term(heap.head(heap.glued(object).spine).0);
+                    if !matches!(self.store.syntax(head), Syntax::Symbol(it) if self.symbols[it].is_meta)
+                    {
+                        return Ok(object);
+                    }
+                    object = heap.glued(object).next;
+                }
+                _ => return Ok(object),
+            }
+        }
+    }
+
+    /// The value of `start`, or an error if the machine has to run for it.
+    #[inline(always)]
+    fn force_on_the_spot(&mut self, start: Ref, unfolds: bool) -> Result<Ref, Ref> {
         let terms = Terms { store: &self.store, symbols: &self.symbols };
         let evaluator = handle::present(&mut self.evaluators.values);
-        let (start, machine) = (evaluator.object(value), &mut evaluator.machine);
+        let (start, machine) = (evaluator.machine.heap.resolve(start), &mut evaluator.machine);
         let object = if unfolds { machine.heap.unglue(start) } else { start };
         let object = machine.evaluate_on_the_spot(object, terms).unwrap_or(object);
         match machine.heap.kind(object) {
@@ -212,7 +269,12 @@ impl Engine {
         let head = match machine.heap.kind(head) {
             Kind::Variable => Head::Variable(machine.heap.level(head).0 - Level::FIRST.0),
             Kind::Constant if head == Heap::TUPLE => Head::Position,
-            Kind::Constant => Head::Constant(self.term(machine.heap.term(head))),
+            Kind::Constant => match machine.heap.term(head) {
+                term if self.symbols.open_meta(term, &self.store).is_some() => {
+                    Head::Meta(self.term(term))
+                }
+                term => Head::Constant(self.term(term)),
+            },
             Kind::Integer => {
                 let term = literal(machine, &mut self.store, head);
                 Head::Constant(self.term(term))
@@ -242,7 +304,7 @@ impl Engine {
     /// `value` with the symbol at its [folded head](Engine::force_folded) unfolded once, or `None` if it
     /// has none that reduces.
     pub fn unfold(&mut self, value: Value) -> Result<Option<Value>, Error> {
-        let object = self.evaluator_of(value).object(value);
+        let object = self.evaluated(value, false)?;
         let unfolded = self.run(|evaluator, store, symbols| {
             let (machine, terms) = (&mut evaluator.machine, Terms { store, symbols });
             (machine.current, machine.folding) = (object, true);
@@ -265,20 +327,27 @@ impl Engine {
         unfolded.map(|object| self.make_value(0, value.bound, |_, _| object)).transpose()
     }
 
-    /// Whether two values are convertible.
+    /// Whether two values are convertible. It solves no metavariable.
     ///
     /// The same term in the same environment is seen to be so at once. Applications of one symbol
     /// are compared by their arguments and by their unfoldings, in turns, so the cheaper way decides.
     #[inline]
     pub fn equal(&mut self, left: Value, right: Value) -> Result<bool, Error> {
+        let Err(sides) = self.first_look(left, right) else { return Ok(true) };
+        self.compare(sides, left.level().max(right.level()))
+    }
+
+    /// Succeeds if the two are the same without any evaluation, and else gives their objects.
+    #[inline(always)]
+    fn first_look(&mut self, left: Value, right: Value) -> Result<(), [Ref; 2]> {
         let terms = Terms { store: &self.store, symbols: &self.symbols };
         let evaluator = handle::present(&mut self.evaluators.values);
         let sides = [left, right].each(|side| evaluator.object(side));
-        if are_alike(&evaluator.machine, terms, sides[0], sides[1]) {
-            evaluator.machine.meter.visit(1);
-            return Ok(true);
+        if !are_alike(&evaluator.machine, terms, sides[0], sides[1]) {
+            return Err(sides);
         }
-        self.compare(sides, left.level().max(right.level()))
+        evaluator.machine.meter.visit(1);
+        Ok(())
     }
 
     #[inline(never)]
@@ -314,29 +383,5 @@ impl Engine {
             evaluator.difference(store, symbols, Level::FIRST.deeper(env.len()))
         })?;
         Ok(found.map(|found| self.publish(found)))
-    }
-
-    /// A term for `value`, whose loose indices are those of `env`. The time follows its graph.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::Escape`] if the term would mention a variable that `env` does not have. So quoting in
-    /// a shorter environment is an occurs check.
-    pub fn quote(&mut self, value: Value, env: Env, how: Quote) -> Result<Term, Error> {
-        let reach = match how {
-            Quote::Lazy => Reach::Nothing,
-            Quote::Folded => Reach::Beta,
-            Quote::Normal => Reach::Everything,
-        };
-        let visible = Level::FIRST.deeper(env.len());
-        let (object, context) = (
-            self.evaluator_of(value).object(value),
-            Context { visible, depth: visible.max(value.level()) },
-        );
-        let term = self.run(|evaluator, store, symbols| {
-            evaluator.machine.current = object;
-            evaluator.read_back(store, symbols, reach, context)
-        })?;
-        Ok(self.term(term))
     }
 }

@@ -30,6 +30,8 @@ pub(super) fn look(
     parts: &mut u32,
 ) -> bool {
     let heap = &machine.heap;
+    let (code, store) = (&machine.code, terms.store);
+    let sight = |parts| Sight { heap, code, store, parts, depth: PARTS };
     match [heap.header(left), heap.header(right)] {
         _ if left.address() == right.address() => true,
         [Header::NEUTRAL, Header::NEUTRAL] => {
@@ -38,13 +40,7 @@ pub(super) fn look(
         }
         [a, b] if a.kind() != b.kind() && (is_compiled(a.kind()) || is_compiled(b.kind())) => false,
         [a, b] if is_compiled(a.kind()) => {
-            let mut sight = Sight {
-                heap,
-                code: &machine.code,
-                store: terms.store,
-                parts: *parts,
-                depth: PARTS,
-            };
+            let mut sight = sight(*parts);
             let alike =
                 sight.is_same_code(a, b) && sight.spend() && sight.fields_alike(left, right, 0);
             *parts = sight.parts;
@@ -57,13 +53,7 @@ pub(super) fn look(
             false
         }
         _ => {
-            let mut sight = Sight {
-                heap,
-                code: &machine.code,
-                store: terms.store,
-                parts: *parts,
-                depth: PARTS,
-            };
+            let mut sight = sight(*parts);
             let alike = sight.alike(sight.object(left, 0), sight.object(right, 0), 0);
             *parts = sight.parts;
             alike

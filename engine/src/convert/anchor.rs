@@ -52,6 +52,10 @@ struct Anchor {
     open_floor: usize,
     /// Whether a difference above it is a difference of the whole.
     is_decisive: bool,
+    /// Whether it, or one below it, has another way to be decided.
+    is_tentative: bool,
+    /// The length of the trail of solutions when it was dropped.
+    trail: usize,
 }
 
 /// A choice whose other way may still decide it.
@@ -116,6 +120,11 @@ impl Anchors {
         self.stack.last().is_none_or(|anchor| anchor.is_decisive)
     }
 
+    /// Whether the present pair belongs to a guess, a turn or a question.
+    pub(super) fn is_tentative(&self) -> bool {
+        self.stack.last().is_some_and(|anchor| anchor.is_tentative)
+    }
+
     fn deadline(&self) -> u64 {
         self.stack.last().map_or(NEVER, |anchor| anchor.deadline)
     }
@@ -176,6 +185,9 @@ impl Comparison<'_> {
             open_below: anchors.open.len(),
             open_floor: if let Role::Turn(_) = role { anchors.open.len() } else { anchors.floor() },
             is_decisive: role == Role::Unfolded && anchors.is_decisive(),
+            is_tentative: !matches!(role, Role::Unfolded | Role::Arguments)
+                || anchors.is_tentative(),
+            trail: self.machine.metas.trail_len(),
         });
         self.push(pair);
     }
@@ -297,6 +309,7 @@ impl Comparison<'_> {
         self.conclude_above(anchor.height, false)?;
         self.drop_to(anchor.height);
         self.tables.anchors.truncate(last);
+        self.undo_to(anchor.trail);
         match anchor.role {
             Role::Unfolded => Ok(Verdict::Different),
             Role::Arguments => Ok(Verdict::Ask),
@@ -307,10 +320,13 @@ impl Comparison<'_> {
             }
             Role::Turn(choice) => {
                 let anchors = &mut self.tables.anchors;
-                if anchors.stack[anchors.open[choice].anchor].role == Role::Guess {
+                let guess = anchors.stack[anchors.open[choice].anchor];
+                if guess.role == Role::Guess {
                     self.end_turn(choice)?;
-                    // The difference has to be found again, on the way that keeps its place.
-                    return if self.explains() {
+                    let has_solved = self.undo_to(guess.trail);
+                    // The difference has to be found again: on the way that keeps its place, or
+                    // without the solutions of the guess, and free to postpone.
+                    return if self.explains() || has_solved || self.state.has_met_meta {
                         self.unfold_both()
                     } else {
                         Ok(Verdict::Different)
@@ -371,6 +387,7 @@ impl Comparison<'_> {
 
     fn give_up(&mut self, index: usize) -> Result<Verdict, Halt> {
         let anchor = self.return_to(index)?;
+        self.undo_to(anchor.trail);
         self.state.next_check = 0;
         self.machine.meter.set_alarm(1);
         let spent = self.write_off(anchor);

@@ -131,6 +131,16 @@ impl Tables {
             match reply {
                 Reply::Decided(true) => Verdict::Equal,
                 Reply::Decided(false) => Verdict::Different,
+                // A guess that rests on a promise would hide an unfolding that needs none.
+                Reply::Postponed
+                    if comparison.tables.anchors.is_tentative()
+                        || !comparison.machine.sees_solutions() =>
+                {
+                    comparison.state.has_met_meta = true;
+                    Verdict::Different
+                }
+                Reply::Postponed => Verdict::Equal,
+                Reply::Unsolved => Verdict::Rigid,
                 Reply::Compare(sides, depth) => {
                     comparison.set_both(sides);
                     comparison.state.depth = comparison.state.depth.max(depth);
@@ -152,7 +162,7 @@ impl Tables {
         let mut comparison = Comparison { machine, terms, tables: self, state, explanation: None };
         let verdict = first(&mut comparison);
         let (outcome, state) = (comparison.run(verdict), comparison.state);
-        if let Ok(Outcome::Asks(_)) = outcome {
+        if let Ok(Outcome::Asks(_) | Outcome::Flexible { .. }) = outcome {
             machine.meter.set_alarm(u64::MAX);
             self.paused = Some(state);
         } else {
@@ -183,6 +193,7 @@ impl Tables {
             unmemoized: 0,
             unfoldings: 0,
             overlooked: 0,
+            has_met_meta: false,
         }
     }
 

@@ -59,8 +59,11 @@ impl<'e> Copier<'e> {
             match store.syntax(term) {
                 _ if seen.insert(term, ()).is_some() => {}
                 Syntax::App(function, argument) => todo.extend([argument, function]),
-                Syntax::Lam(body) | Syntax::Centre(_, body) => todo.push(body),
+                Syntax::Lam(body) | Syntax::Centre(_, body) => {
+                    todo.extend([body].into_iter().chain(store.node(term).annotation()))
+                }
                 Syntax::Symbol(symbol) => {
+                    todo.extend(self.engine.solution(symbols[symbol].term).map(|body| body.id));
                     if let Meaning::Definition(body) = symbols[symbol].meaning {
                         todo.push(body);
                     }
@@ -128,7 +131,10 @@ impl<'e> Copier<'e> {
         }
         Ok(match self.engine.store.syntax(id) {
             Syntax::Var(index) => Node::Var(index.0),
-            Syntax::Lam(body) => Node::Lam(self.place(body)?),
+            Syntax::Lam(body) => match self.engine.store.node(id).annotation() {
+                Some(annotation) => Node::Annotated(self.place(annotation)?, self.place(body)?),
+                None => Node::Lam(self.place(body)?),
+            },
             Syntax::App(function, argument) => {
                 Node::App(self.place(function)?, self.place(argument)?)
             }
@@ -145,10 +151,18 @@ impl<'e> Copier<'e> {
     fn symbol(&mut self, id: SymbolId) -> Result<Node, TermId> {
         let symbol = &self.engine.symbols[id];
         let is_this = |&which: &Numeral| self.engine.symbols.numeral(which) == Some(symbol.term.id);
-        if let Some(which) = [Numeral::Successor, Numeral::Literal].into_iter().find(is_this) {
+        if let Some(which) =
+            [Numeral::Successor, Numeral::Literal, Numeral::Text].into_iter().find(is_this)
+        {
             return Ok(Node::Numeral(which));
         }
+        let solution = self.engine.solution(symbol.term).map(|solution| self.place(solution.id));
         let named = match symbol.meaning {
+            Meaning::Meta => return Ok(Node::Meta(solution.transpose()?)),
+            Meaning::Definition(_) if symbol.is_meta => {
+                return Ok(Node::Meta(solution.transpose()?));
+            }
+            Meaning::Former => Named::Former,
             Meaning::Primitive(op) => return Ok(Node::Primitive(op)),
             Meaning::Free => Named::Free,
             Meaning::Opaque => Named::Opaque,

@@ -28,6 +28,11 @@ const HOST_PRIMITIVE: u8 = 13;
 // Since version 3.
 const SUCCESSOR: u8 = 14;
 const LITERAL: u8 = 15;
+const TEXT: u8 = 16;
+const ANNOTATED: u8 = 17;
+const FORMER: u8 = 18;
+const META: u8 = 19;
+const SOLVED_META: u8 = 20;
 const PRIMITIVES: [Primitive; 12] = {
     use Primitive::{Add, Div, Eq, Lt, Mul, NatAdd, NatDiv, NatMul, NatRem, NatSub, Rem, Sub};
     [Add, Sub, Mul, Div, Rem, Eq, Lt, NatAdd, NatSub, NatMul, NatDiv, NatRem]
@@ -39,7 +44,9 @@ impl Node {
     /// The earliest version that has this kind of node.
     fn version(self) -> u32 {
         match self {
-            Node::Numeral(_) => 3,
+            Node::Numeral(_) | Node::Annotated(..) | Node::Meta(_) | Node::Named(Named::Former) => {
+                3
+            }
             Node::Natural | Node::Named(Named::Declared | Named::Host { .. }) => 2,
             Node::Primitive(op) if !PRIMITIVES[..FIRST_PRIMITIVES].contains(&op) => 2,
             _ => 1,
@@ -173,6 +180,13 @@ impl Writer {
             Node::Named(Named::Host { arity }) => self.tagged(HOST_PRIMITIVE, &[arity]),
             Node::Numeral(Numeral::Successor) => self.tagged(SUCCESSOR, &[]),
             Node::Numeral(Numeral::Literal) => self.tagged(LITERAL, &[]),
+            Node::Numeral(Numeral::Text) => self.tagged(TEXT, &[]),
+            Node::Annotated(annotation, body) => {
+                self.tagged(ANNOTATED, &[here - annotation, here - body])
+            }
+            Node::Named(Named::Former) => self.tagged(FORMER, &[]),
+            Node::Meta(None) => self.tagged(META, &[]),
+            Node::Meta(Some(solution)) => self.tagged(SOLVED_META, &[here - solution]),
             Node::Stored(_) => unreachable!("a saved graph is copied whole"),
         }
     }
@@ -281,6 +295,11 @@ impl<'b> Reader<'b> {
             NATURAL => Node::Natural,
             SUCCESSOR => Node::Numeral(Numeral::Successor),
             LITERAL => Node::Numeral(Numeral::Literal),
+            TEXT => Node::Numeral(Numeral::Text),
+            ANNOTATED => Node::Annotated(self.place(here)?, self.place(here)?),
+            FORMER => Node::Named(Named::Former),
+            META => Node::Meta(None),
+            SOLVED_META => Node::Meta(Some(self.place(here)?)),
             DECLARED => Node::Named(Named::Declared),
             HOST_PRIMITIVE => Node::Named(Named::Host { arity: self.small()? }),
             _ => return Err(self.damaged("an unknown kind of node")),

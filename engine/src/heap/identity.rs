@@ -25,6 +25,8 @@ pub(crate) struct Identities {
     /// Whether a value that has no number takes that of its thunk. Which values do so depends on when
     /// the collector runs.
     pub(crate) are_inherited: bool,
+    /// The numbers that the host has asked for, which outlast a query.
+    lasting: Option<Box<Identities>>,
 }
 
 impl Identities {
@@ -33,6 +35,12 @@ impl Identities {
         4 * self.shadow.directory.len()
             + size_of_val(&*self.shadow.pages)
             + size_of_val(&*self.known)
+            + self.lasting.as_ref().map_or(0, |lasting| lasting.bytes())
+    }
+
+    pub(crate) fn lasting(&mut self) -> &mut Identities {
+        let new = || Box::new(Identities { are_inherited: true, ..Identities::default() });
+        self.lasting.get_or_insert_with(new)
     }
 
     /// Makes room for `more` numbers.
@@ -84,7 +92,7 @@ impl Identities {
             return;
         }
         if self.known.capacity() + PAGE * self.shadow.pages.capacity() > 1 << 16 {
-            *self = Identities { are_inherited: self.are_inherited, ..Identities::default() };
+            (self.shadow, self.known) = Default::default();
         }
         self.shadow.clear();
         self.known.clear();
@@ -99,6 +107,11 @@ impl Identities {
         words: &[u32],
         moved: impl Fn(usize) -> Option<usize>,
     ) {
+        self.lasting.iter_mut().for_each(|lasting| lasting.follow(all, words, &moved));
+        self.follow(all, words, &moved);
+    }
+
+    fn follow(&mut self, all: bool, words: &[u32], moved: &impl Fn(usize) -> Option<usize>) {
         let from = if all { 0 } else { self.scanned };
         if all {
             self.shadow.clear();
@@ -121,7 +134,7 @@ impl Identities {
                 };
                 std::iter::successors(target(&(address as usize)), target)
                     .take(HOPS)
-                    .find_map(&moved)
+                    .find_map(moved)
             };
             if let Some(new) = moved(address as usize).or_else(heir)
                 && (self.shadow.get(new) == serial

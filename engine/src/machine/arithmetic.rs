@@ -1,4 +1,4 @@
-//! The primitives: arithmetic on literals, and calls of the host's functions.
+//! The engine's primitives: arithmetic on literals.
 //!
 //! Their operands have been evaluated, and are the top registers of the current node.
 
@@ -6,14 +6,12 @@ use std::cmp::Ordering;
 
 use num_bigint::BigUint;
 
-use super::{Halt, Machine, Terms};
-use crate::code::{Owner, Slot};
+use super::{Halt, Machine};
+use crate::code::Slot;
 use crate::heap::view::integer_words;
-use crate::heap::{Heap, Kind, Ref};
+use crate::heap::{Heap, Ref};
 use crate::pair::Pair;
-use crate::store::Syntax;
-use crate::symbol::Meaning;
-use crate::{Atom, Primitive, Stop};
+use crate::{Primitive, Stop};
 
 /// The operations on 32-bit digits that count as one step.
 const DIGITS_PER_STEP: usize = 64;
@@ -132,52 +130,5 @@ impl Machine {
         self.meter.visit(Heap::number_words(value) / DIGITS_PER_STEP);
         self.current = self.heap.number(value);
         Ok(())
-    }
-
-    /// Calls the host's function, and says whether it had a result.
-    pub(super) fn call_host<const PROFILE: bool>(
-        &mut self,
-        terms: Terms<'_>,
-    ) -> Result<bool, Halt> {
-        let Owner::Symbol { symbol, arity, .. } =
-            self.code.node(self.heap.header(self.current)).owner
-        else {
-            unreachable!("the tree is a primitive's")
-        };
-        let Meaning::Host { function, .. } = &terms.symbols[symbol].meaning else {
-            unreachable!("the primitive is the host's")
-        };
-        self.afford(1)?;
-        let handle = |term| match terms.store.syntax(term) {
-            Syntax::Symbol(symbol) => Some(terms.symbols[symbol].term),
-            _ => None,
-        };
-        let atom = |depth| {
-            let value = self.heap.rigid(self.heap.resolve(self.stack.argument(depth)));
-            match self.heap.kind(value) {
-                Kind::Constant => handle(self.heap.term(value)).map(Atom::Symbol),
-                _ => (self.heap.integer(value).map(Atom::Int))
-                    .or_else(|| self.heap.natural(value).map(Atom::Natural)),
-            }
-        };
-        let arguments: Vec<Atom> = (0..arity as usize).rev().filter_map(atom).collect();
-        let result = match function.call(&arguments) {
-            None => return Ok(false),
-            Some(Atom::Natural(value)) => return self.finish_with_number::<PROFILE>(&value, 1),
-            Some(Atom::Int(value)) => self.heap.allocate(integer_words(value), 0),
-            Some(Atom::Symbol(term)) => {
-                // A value may mention only what lives as long as its parts do.
-                let lasts = term.id < terms.symbols[symbol].term.id
-                    || arguments.contains(&Atom::Symbol(term));
-                assert!(
-                    lasts && handle(term.id) == Some(term),
-                    "a primitive gave a term that is neither an older symbol nor an argument"
-                );
-                self.close(term.id, Heap::EMPTY, 0, terms)
-            }
-        };
-        self.charge::<PROFILE>(1)?;
-        self.finish_match(result);
-        Ok(true)
     }
 }

@@ -281,9 +281,9 @@ impl Machine {
                 return Ok(!self.demand::<PROFILE>(self.register(slot), target));
             }
             Step::Atom { symbols } => {
-                let kind =
-                    self.heap.kind(self.heap.rigid(self.heap.resolve(self.stack.argument(0))));
-                let passed = kind == Kind::Integer || symbols && kind == Kind::Constant;
+                let value = self.heap.rigid(self.heap.resolve(self.stack.argument(0)));
+                let passed = self.heap.kind(value) == Kind::Integer
+                    || symbols && self.atom(value, terms).is_some();
                 return self.advance(header, outcome(passed), terms, |_| Ok(()));
             }
             Step::Equal(left, right) => {

@@ -31,6 +31,7 @@ impl Machine {
             + self.positions.bytes()
             // Each has a stamp beside it.
             + 3 * self.handles.bytes()
+            + self.metas.bytes()
             + self.code.bytes()
             + self.links.bytes()
             + self.promotions.bytes()

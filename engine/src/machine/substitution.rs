@@ -8,14 +8,17 @@
 //! - `under x v f w` is the function `f`, with `v` for `x`, applied to `w`. It applies `f` to a new
 //!   probe, so that `w` is left alone.
 
+use std::collections::BTreeSet;
+
 use smallvec::SmallVec;
 
 use super::{Halt, Machine, Terms};
 use crate::Stop;
 use crate::code::{Exit, Node, Owner, Slot, Step, Unit};
+use crate::hash::IdMap;
 use crate::heap::view::APPLICATION_WORDS;
 use crate::heap::{Header, Kind, Layout, Lookup, Ref};
-use crate::variable::Level;
+use crate::variable::{Index, Level};
 
 /// The heap words of a thunk that substitutes.
 const THUNK_WORDS: usize = 7;
@@ -152,6 +155,57 @@ impl Machine {
             }
         }
         true
+    }
+
+    /// Puts variables from `depth` up in the places of the probes in the last two objects that the
+    /// machine holds, so that they can be shown to the host. Gives the depth under those.
+    pub(crate) fn name_probes(
+        &mut self,
+        mut depth: Level,
+        terms: Terms<'_>,
+    ) -> Result<Level, Stop> {
+        if self.substitution.probes == 0 {
+            return Ok(depth);
+        }
+        let positions = [self.held.len() - 2, self.held.len() - 1];
+        for probe in self.probes_in(positions.map(|position| self.held.get(position)), terms) {
+            self.reserve(2 * (THUNK_WORDS + APPLICATION_WORDS), 0)?;
+            let (probe, variable) = (self.heap.variable(probe), self.heap.variable(depth));
+            for position in positions {
+                let side = self.held.get(position);
+                let renamed = self.substituted(side, probe, variable, THOROUGH_SEARCH, terms);
+                self.held.replace(position, renamed);
+            }
+            depth = depth.deeper(1);
+        }
+        Ok(depth)
+    }
+
+    /// The probes that `roots` reach.
+    fn probes_in(&mut self, roots: [Ref; 2], terms: Terms<'_>) -> BTreeSet<Level> {
+        let (heap, mut todo) = (&self.heap, roots.to_vec());
+        let (mut levels, mut seen) = (BTreeSet::new(), IdMap::default());
+        while let Some(object) = todo.pop().map(|object| heap.resolve(object)) {
+            self.meter.visit(1);
+            match heap.kind(object) {
+                _ if !object.is_open() || seen.insert(object.address(), ()).is_some() => {}
+                Kind::Variable => _ = levels.insert(heap.level(object)),
+                Kind::Lambda | Kind::Term => {
+                    let stored = heap.stored(object);
+                    let node = terms.store.node(stored.term);
+                    for index in
+                        (0..node.loose_range()).map(Index).filter(|&it| node.may_mention(it))
+                    {
+                        match heap.lookup(stored.environment, index) {
+                            Lookup::Bound(value) => todo.push(value),
+                            Lookup::Level(level) => _ = levels.insert(level),
+                        }
+                    }
+                }
+                _ => todo.extend(heap.fields(object).iter().map(|&field| heap.reference(field))),
+            }
+        }
+        levels.split_off(&Level::FIRST_PROBE)
     }
 
     /// See [`Step::Open`].

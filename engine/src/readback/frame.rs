@@ -15,6 +15,11 @@ pub(super) enum Frame {
     Binders(u32),
     /// A fixed point, whose function is being read.
     Knot,
+    /// An annotation, which is read after its abstraction. The frame below has its term, and the
+    /// machine holds its environment.
+    Annotation,
+    /// An annotation that is being read. The frame below has its abstraction.
+    Annotated,
 }
 
 /// A frame in one word, since a long chain has one for each link. Ids leave their top bit free.
@@ -25,6 +30,8 @@ const BINDERS: u32 = 1 << 31;
 const ARGUMENT: u32 = u32::MAX;
 const KNOT: u32 = u32::MAX - 1;
 const APPLICATION: u32 = u32::MAX - 2;
+const ANNOTATION: u32 = u32::MAX - 3;
+const ANNOTATED: u32 = u32::MAX - 4;
 
 impl Frame {
     #[inline(always)]
@@ -34,6 +41,8 @@ impl Frame {
             Frame::Argument => ARGUMENT,
             Frame::Binders(count) => BINDERS + count,
             Frame::Knot => KNOT,
+            Frame::Annotation => ANNOTATION,
+            Frame::Annotated => ANNOTATED,
             Frame::Application => APPLICATION,
         })
     }
@@ -46,6 +55,8 @@ impl Packed {
             term @ ..BINDERS => Frame::Function(TermId(term)),
             ARGUMENT => Frame::Argument,
             KNOT => Frame::Knot,
+            ANNOTATION => Frame::Annotation,
+            ANNOTATED => Frame::Annotated,
             APPLICATION => Frame::Application,
             binders => Frame::Binders(binders - BINDERS),
         }

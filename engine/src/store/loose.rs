@@ -106,17 +106,17 @@ impl LooseSets {
         let mut found = std::mem::take(&mut self.scratch);
         found.clear();
         let (parts, binders) = match store.syntax(term) {
-            Syntax::App(function, argument) => ([Some(function), Some(argument)], 0),
-            Syntax::Lam(body) => ([Some(body), None], 1),
-            Syntax::Centre(_, body) => ([Some(body), None], 0),
+            Syntax::App(function, argument) => ([Some(function), Some(argument)], [0; 2]),
+            Syntax::Lam(body) => ([Some(body), store.node(term).annotation()], [1, 0]),
+            Syntax::Centre(_, body) => ([Some(body), None], [0; 2]),
             Syntax::Var(index) => {
                 found.push(index);
-                ([None; 2], 0)
+                ([None; 2], [0; 2])
             }
-            _ => ([None; 2], 0),
+            _ => ([None; 2], [0; 2]),
         };
         let mut many = false;
-        for part in parts.into_iter().flatten() {
+        for (part, binders) in parts.into_iter().flatten().zip(binders) {
             match self.get(store, part) {
                 Loose::Exactly(indices) => found
                     .extend(indices.filter_map(|index| index.0.checked_sub(binders)).map(Index)),

@@ -52,7 +52,7 @@ pub(super) const SYMBOL: u32 = 4;
 pub(super) const CENTRE: u32 = 5;
 pub(super) const NATURAL: u32 = 6;
 
-/// The subterm holds a redex, a cost centre, or a symbol that can reduce.
+/// The subterm holds a redex, a cost centre, an annotation, or a symbol that can reduce.
 pub(super) const REDUCIBLE: u32 = 1 << 3;
 /// The loose variables are given as a range, not as a set.
 const WIDE: u32 = 1 << 4;
@@ -86,6 +86,13 @@ impl Node {
         }
     }
 
+    /// What an abstraction says of its variable: a name, or a name applied to a domain. It lies
+    /// outside the binder, and reduction ignores it.
+    #[inline(always)]
+    pub(crate) fn annotation(self) -> Option<TermId> {
+        (self.kind() == LAM && self.right != 0).then_some(TermId(self.right))
+    }
+
     #[inline(always)]
     pub(super) fn kind(self) -> u32 {
         self.facts & KIND
@@ -100,8 +107,8 @@ impl Node {
     #[inline(always)]
     pub(super) fn youngest_child(self) -> Option<TermId> {
         match self.kind() {
-            APP => Some(TermId(self.left.max(self.right))),
-            LAM | CENTRE => Some(TermId(self.left)),
+            APP | LAM => Some(TermId(self.left.max(self.right))),
+            CENTRE => Some(TermId(self.left)),
             _ => None,
         }
     }
@@ -170,6 +177,12 @@ impl Node {
             return APP | both | redex;
         }
         APP | both & REDUCIBLE | redex | range(function.loose_range().max(argument.loose_range()))
+    }
+
+    #[inline(always)]
+    pub(super) fn annotated_facts(annotation: Node, body: Node) -> u32 {
+        let plain = Node { facts: Node::lam_facts(body), ..Node::default() };
+        LAM | Node::app_facts(plain, annotation) & !KIND
     }
 
     pub(super) fn centre_facts(body: Node) -> u32 {

@@ -4,6 +4,8 @@ use crate::{Engine, Term};
 
 /// How conversion treats the applications of one symbol. See [`Engine::set_hints`].
 #[derive(Clone, Copy, PartialEq, Eq, Default, Debug)]
+// Every symbol has one, and a checker has millions of symbols.
+#[repr(Rust, packed(4))]
 pub struct Hints {
     pub(crate) irrelevant: u64,
     pub(crate) height: u32,

@@ -1,12 +1,13 @@
-//! The two symbols through which rules and conversion see inside a literal.
+//! The symbols through which rules and conversion see inside a literal, and that of strings.
 
 use crate::{Engine, Term};
 
-/// A constructor of one field that literals have a relation to.
+/// A constructor that literals have a relation to.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Numeral {
     Successor,
     Literal,
+    Text,
 }
 
 impl Engine {
@@ -35,16 +36,15 @@ impl Engine {
     /// The symbol for which the pattern `literal x` matches any literal, and binds the rule's variable
     /// `x` to it. Each call gives the same term.
     ///
-    /// With it, a function can compute natively where it can, and by its definition elsewhere:
-    /// `add (literal m) (literal n)` rewrites to a [primitive](crate::Primitive), and a later rule
-    /// takes the other cases.
+    /// [`Engine::assign_native`] makes the usual rules with it.
     pub fn literal(&mut self) -> Term {
         self.numeral(Numeral::Literal)
     }
 
     pub(crate) fn numeral(&mut self, which: Numeral) -> Term {
-        let id = self.symbols.numerals[which as usize]
-            .unwrap_or_else(|| self.constructor(["successor", "literal"][which as usize], 1).id);
+        let id = self.symbols.numerals[which as usize].unwrap_or_else(|| {
+            self.constructor(["successor", "literal", "text"][which as usize], 1).id
+        });
         self.symbols.numerals[which as usize] = Some(id);
         self.term(id)
     }

@@ -49,7 +49,7 @@ impl Primitive {
     }
 }
 
-/// A value without parts: what a [primitive of the host](Engine::host_primitive) takes and gives.
+/// What a [primitive of the host](Engine::host_primitive) takes and gives.
 #[derive(Clone, PartialEq, Eq, Debug)]
 #[non_exhaustive]
 pub enum Atom {
@@ -59,6 +59,11 @@ pub enum Atom {
     Natural(BigUint),
     /// A symbol without arguments, such as the constructor `true`.
     Symbol(Term),
+    /// A [string](Engine::text).
+    Text(String),
+    /// Only as a result: a closed term that is older than the primitive, applied to these arguments.
+    /// That can be any value, such as a list or a function.
+    Apply(Term, Vec<Atom>),
 }
 
 type Function = dyn Fn(&[Atom]) -> Option<Atom> + Send + Sync;
@@ -121,8 +126,8 @@ impl Engine {
     ///
     /// # Panics
     ///
-    /// A query panics if `function` gives a term that is not a symbol, or one that is younger than
-    /// the primitive and not among its arguments.
+    /// A query panics if `function` gives an [`Atom::Symbol`] that is not a symbol, a term that is not
+    /// closed, or one that is younger than the primitive and not among its arguments.
     pub fn host_primitive(
         &mut self,
         name: &str,
@@ -130,6 +135,17 @@ impl Engine {
         function: impl Fn(&[Atom]) -> Option<Atom> + Send + Sync + 'static,
     ) -> Term {
         let function = HostFunction(AssertUnwindSafe(Arc::new(function)));
+        self.add_host_primitive(name, arity, function)
+    }
+
+    pub(crate) fn add_host_primitive(
+        &mut self,
+        name: &str,
+        arity: u32,
+        function: HostFunction,
+    ) -> Term {
+        // The machine makes no symbol, and the result may be a string.
+        self.numeral(super::Numeral::Text);
         self.add_symbol(name, Meaning::Host { arity, function })
     }
 }

@@ -54,7 +54,7 @@ impl Engine {
     }
 
     /// Lets the [declared](Engine::declare) `symbol` reduce to `body`, which may mention it or any
-    /// other symbol. This is how functions call each other, and how a metavariable is solved.
+    /// other symbol. This is how functions call each other.
     ///
     /// Unfolding it counts as a step. What has been evaluated stays, and what was stuck on the
     /// symbol goes on when it is next needed.
@@ -64,13 +64,62 @@ impl Engine {
     /// [`Error::LooseIndex`] if `body` is not closed. [`Error::InvalidRule`] if `symbol` is not
     /// declared, or has a body or a rule already.
     pub fn assign(&mut self, symbol: Term, body: Term) -> Result<(), Error> {
+        self.check_unassigned(symbol)?;
+        self.add_rewrite(0, symbol, body)
+    }
+
+    fn check_unassigned(&self, symbol: Term) -> Result<(), Error> {
         match self.symbol_of_kind(symbol, SymbolKind::Declared) {
             None => Err(invalid("only a declared symbol can be assigned")),
             Some(id) if !self.symbols[id].rules().is_empty() => {
                 Err(invalid("the symbol has a body or a rule already"))
             }
-            Some(_) => self.add_rewrite(0, symbol, body),
+            Some(_) => Ok(()),
         }
+    }
+
+    /// Like [`Engine::assign`], but where the first `arity` arguments are literals, `symbol` is
+    /// `native`, which is usually a [primitive](Engine::primitive). The host vouches that the two agree.
+    ///
+    /// ```
+    /// # use lamnorm_engine::{Engine, Primitive};
+    /// # let mut engine = Engine::new();
+    /// let (add, unary) = (engine.declare("add"), engine.free("unary_add"));
+    /// let native = engine.primitive(Primitive::NatAdd);
+    /// engine.assign_native(add, 2, native, unary)?;
+    ///
+    /// let (two, n) = (engine.int(2), engine.free("n"));
+    /// let (closed, open) = (engine.apps(add, [two, two]), engine.apps(add, [two, n]));
+    /// assert_eq!(engine.normalize(closed), Ok(engine.int(4)));
+    /// assert_eq!(engine.normalize(open), Ok(engine.apps(unary, [two, n])));
+    /// # Ok::<(), lamnorm_engine::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`Engine::assign`], and [`Error::InvalidRule`] for an arity above 64.
+    pub fn assign_native(
+        &mut self,
+        symbol: Term,
+        arity: u32,
+        native: Term,
+        body: Term,
+    ) -> Result<(), Error> {
+        self.check_unassigned(symbol)?;
+        self.id_in_context(native, 0).and(self.id_in_context(body, 0))?;
+        if arity > 64 {
+            return Err(invalid("a native function has more than 64 arguments"));
+        }
+        let (literal, mut sides) = (self.literal(), [symbol, native, symbol, body]);
+        for index in 0..arity {
+            let variable = self.var(index);
+            let pattern = self.app(literal, variable);
+            for (side, argument) in sides.iter_mut().zip([pattern, variable, variable, variable]) {
+                *side = self.app(*side, argument);
+            }
+        }
+        self.add_rewrite(arity, sides[0], sides[1])?;
+        self.add_rewrite(arity, sides[2], sides[3])
     }
 
     /// Lets what matches `left` reduce to `right`. Their loose indices, which are below `variables`,
@@ -172,11 +221,13 @@ impl Engine {
                         ));
                     }
                 }
-                Syntax::Symbol(symbol) => {
-                    if let Meaning::Definition(_) = self.symbols[symbol].meaning {
+                Syntax::Symbol(symbol) => match self.symbols[symbol].meaning {
+                    Meaning::Definition(_) => {
                         return Err(invalid("a pattern has a definition, which would unfold"));
                     }
-                }
+                    Meaning::Meta => return Err(invalid("a pattern has a metavariable")),
+                    _ => {}
+                },
                 Syntax::Lam(body) if arguments.is_empty() => {
                     has_binders = true;
                     todo.push((body, binders + 1));
@@ -206,7 +257,10 @@ impl Engine {
                 Syntax::App(function, argument) => {
                     todo.extend([(function, index), (argument, index)])
                 }
-                Syntax::Lam(body) => todo.push((body, Index(index.0 + 1))),
+                Syntax::Lam(body) => {
+                    todo.push((body, Index(index.0 + 1)));
+                    todo.extend(self.store.node(term).annotation().map(|part| (part, index)));
+                }
                 Syntax::Centre(_, body) => todo.push((body, index)),
                 _ => {}
             }

@@ -5,7 +5,7 @@ use std::ops::Index;
 
 use smallvec::SmallVec;
 
-use super::{Hints, HostFunction, Numeral, Primitive, SymbolKind};
+use super::{Hints, HostFunction, MetaLog, Numeral, Primitive, SymbolKind};
 use crate::Term;
 use crate::hash::IdMap;
 use crate::reserve::allocation_bytes;
@@ -15,16 +15,30 @@ pub(crate) enum Meaning {
     Free,
     Opaque,
     Definition(TermId),
-    Constructor { arity: u32 },
-    Eliminator { parameters: u32, rules: Rules },
+    Constructor {
+        arity: u32,
+    },
+    Eliminator {
+        parameters: u32,
+        rules: Rules,
+    },
     Declared(Rules),
     Primitive(Primitive),
-    Host { arity: u32, function: HostFunction },
+    Host {
+        arity: u32,
+        function: HostFunction,
+    },
+    Former,
+    /// A metavariable that is *open*: it has no final solution. To the machine it is stuck.
+    Meta,
 }
 
 impl Meaning {
     pub(super) fn can_reduce(&self) -> bool {
-        !matches!(self, Meaning::Free | Meaning::Opaque | Meaning::Constructor { .. })
+        !matches!(
+            self,
+            Meaning::Free | Meaning::Opaque | Meaning::Constructor { .. } | Meaning::Former
+        )
     }
 }
 
@@ -63,11 +77,16 @@ pub(crate) struct Symbol {
     /// may unfold to the other.
     pub(crate) age: TermId,
     pub(crate) hints: Hints,
+    /// Whether it is a metavariable. One whose solution is final means a definition.
+    pub(crate) is_meta: bool,
 }
 
 impl Symbol {
     pub(crate) fn kind(&self) -> SymbolKind {
         match self.meaning {
+            Meaning::Meta => SymbolKind::Meta,
+            Meaning::Definition(_) if self.is_meta => SymbolKind::Meta,
+            Meaning::Former => SymbolKind::Former,
             Meaning::Free => SymbolKind::Free,
             Meaning::Opaque => SymbolKind::Opaque,
             Meaning::Definition(_) => SymbolKind::Definition,
@@ -148,7 +167,8 @@ pub(crate) struct LostRules {
 
 #[derive(Default)]
 pub(crate) struct Symbols {
-    table: Vec<Symbol>,
+    pub(super) table: Vec<Symbol>,
+    pub(super) metas: MetaLog,
     free: HashMap<Box<str>, Term>,
     primitives: HashMap<Primitive, Term>,
     /// The symbol of each rule and its age before, in the order in which the rules came.
@@ -158,7 +178,7 @@ pub(crate) struct Symbols {
     /// What the symbols hold outside the table, but for their rules.
     owned_bytes: usize,
     /// By [`Numeral`], once it has been asked for.
-    pub(super) numerals: [Option<TermId>; 2],
+    pub(super) numerals: [Option<TermId>; 3],
     /// No definition is younger than this.
     last_definition: Option<SymbolId>,
     /// Whether a rule has been given that may match more with η than without.
@@ -205,6 +225,7 @@ impl Symbols {
             + self.rule_log.capacity() * size_of::<(SymbolId, TermId)>()
             + self.rule_log.len() * 2 * size_of::<Rule>()
             + self.eliminations.allocation_size()
+            + self.metas.bytes()
             + self.owned_bytes
     }
 
@@ -253,7 +274,8 @@ impl Symbols {
         if let Meaning::Definition(_) = meaning {
             self.last_definition = Some(self.end());
         }
-        let symbol = Symbol { name: name.into(), meaning, term, age: term.id, hints: Hints::new() };
+        let (name, hints) = (name.into(), Hints::new());
+        let symbol = Symbol { name, meaning, term, age: term.id, hints, is_meta: false };
         self.owned_bytes += symbol.owned_bytes();
         self.table.push(symbol);
     }

@@ -114,6 +114,17 @@ impl Spine {
     }
 }
 
+/// What tells a value from others, for the key of a cache. See [`Engine::identity`].
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub struct Identity(u64, u32);
+
+impl Identity {
+    /// The same as a number, for a host in another language.
+    pub fn to_bits(self) -> u128 {
+        u128::from(self.0) << 32 | u128::from(self.1)
+    }
+}
+
 const STALE: &str = "this value belongs to another engine, or has been released";
 
 /// The evaluator of the values, of which the caller has been given one.
@@ -195,6 +206,31 @@ impl Engine {
             (object, len) = (application.function, len + 1);
         }
         Ok((Spine { last, len }, object))
+    }
+
+    /// A key for `value`, in constant time. Values that have the same one are equal, whatever is solved
+    /// or released later. Handles to one shared value have the same, such as those that two calls of
+    /// [`Engine::force`] give for an argument, though evaluating it may give it another.
+    ///
+    /// ```
+    /// # use lamnorm_engine::value::Env;
+    /// # let mut engine = lamnorm_engine::Engine::new();
+    /// let (x, env) = engine.fresh(Env::EMPTY)?;
+    /// let (twice, index) = (engine.apply(x, x)?, engine.var(0));
+    /// let env = engine.bind(env, twice)?;
+    /// let again = engine.eval(index, env)?;
+    /// assert_eq!(engine.identity(again)?, engine.identity(twice)?);
+    /// assert_ne!(engine.identity(x)?, engine.identity(twice)?);
+    /// # Ok::<(), lamnorm_engine::Error>(())
+    /// ```
+    pub fn identity(&mut self, value: Value) -> Result<Identity, crate::Error> {
+        let evaluator = self.evaluator_of(value);
+        let (object, heap) = (evaluator.object(value), &mut evaluator.machine.heap);
+        // The cell of a static object is used again after a release.
+        if heap.is_static(object) {
+            return Ok(Identity(value.stamp, 0));
+        }
+        Ok(Identity(evaluator.birth, heap.identities.lasting().of(object)?))
     }
 
     /// Whether `value` is a value of this engine that has not been released.

@@ -4,13 +4,16 @@
 //! is *parked* meanwhile: its references and frames stay where they are, under a floor that the host's
 //! own operations do not go below.
 
-use super::{Forced, KEPT_UNFOLDINGS, Value, handle};
-use crate::convert::{self, Outcome, are_alike};
+use super::pattern::solve_on_the_spot;
+use super::{Forced, KEPT_UNFOLDINGS, Quote, Value, handle};
+use crate::convert::{self, Outcome, Reply};
 use crate::evaluator::Evaluator;
 use crate::heap::view::APPLICATION_WORDS;
-use crate::heap::{Header, Heap, Kind, Ref};
+use crate::heap::{Header, Heap, Held, Kind, Ref};
 use crate::machine::{Floor, Halt, Terms};
 use crate::pair::Pair;
+use crate::store::Store;
+use crate::symbol::Symbols;
 use crate::variable::Level;
 use crate::{Engine, Error, Stop};
 
@@ -50,20 +53,26 @@ pub trait Host {
     /// What its own operations fail with.
     type Error: From<Error>;
 
-    /// Decides about two values in weak head normal form that conversion is about to call different:
-    /// their heads differ, or some of their arguments do. If the answer is [`Answer::Different`], it
+    /// Decides about two values that conversion is about to call different: their heads differ, or some
+    /// of their arguments do, or one is a [metavariable](Engine::meta) that it has not solved. If the answer is [`Answer::Different`], it
     /// is asked next about the applications around them.
     ///
-    /// It may use the engine, for conversions too, but may not add a rule, call
-    /// [`Engine::start_values`], or release a mark that is older than the call. The values that it
-    /// makes are released when it returns. Its answer must depend on the two values alone, since
-    /// conversion may remember it.
+    /// It may use the engine, for conversions too, and may solve metavariables. It may not add a rule,
+    /// commit, call [`Engine::start_values`], or go back to a mark that is older than the call. The values
+    /// that it makes are released when it returns. Its answer must depend only on the two values and the
+    /// solutions, since conversion may remember it.
     fn compare(
         &mut self,
         engine: &mut Engine,
         left: Value,
         right: Value,
     ) -> Result<Answer, Self::Error>;
+
+    /// Whether conversion tries [`Engine::solve_pattern`] by itself, before it asks. If not, it asks
+    /// at each unsolved metavariable, with the other side still folded.
+    fn solves_patterns(&self) -> bool {
+        true
+    }
 }
 
 /// What a [`Host`] says of two values.
@@ -77,12 +86,17 @@ pub enum Answer {
     /// They are equal just if these two are, which lie in the same position. Conversion goes on with
     /// them, within its own stack, turns and limits.
     Compare(Value, Value),
+    /// It cannot be known yet. They count as equal, and [`Engine::take_postponed`] gives them back.
+    /// But they count as different where that makes conversion try another way: in the arguments of
+    /// a definition that it could unfold, and for a rule's repeated variable.
+    Postpone,
 }
 
 /// An operation that waits for the host.
 pub(crate) struct Parked {
     /// That of the operation itself.
     floor: Floor,
+    were_solutions_hidden: bool,
     comparer: Box<convert::Tables>,
     /// Marks from this stamp of values up are the host's to release.
     pub(crate) stamp: u64,
@@ -94,11 +108,16 @@ impl Evaluator {
         let mut comparer = self.spare_comparers.pop().unwrap_or_default();
         comparer.eta = self.comparer.eta;
         std::mem::swap(&mut comparer, &mut self.comparer);
-        self.parked.push(Parked { floor: self.machine.raise_floor(), comparer, stamp });
+        let is_hidden = !self.machine.sees_solutions();
+        let were_solutions_hidden = std::mem::replace(&mut self.machine.metas.is_hidden, is_hidden);
+        let floor = self.machine.raise_floor();
+        self.parked.push(Parked { floor, were_solutions_hidden, comparer, stamp });
     }
 
     fn unpark(&mut self) {
-        let Parked { floor, comparer, .. } = self.parked.pop().expect("an operation is parked");
+        let Parked { floor, were_solutions_hidden, comparer, .. } =
+            self.parked.pop().expect("an operation is parked");
+        self.machine.metas.is_hidden = were_solutions_hidden;
         self.machine.lower_floor(floor);
         self.spare_comparers.push(std::mem::replace(&mut self.comparer, comparer));
     }
@@ -111,17 +130,47 @@ impl Evaluator {
         self.comparer.abandon(&mut self.machine);
     }
 
-    /// Gives the verdict, or else parks the comparison and gives the pair for the host.
-    fn verdict(&mut self, outcome: Outcome, stamp: u64) -> Result<bool, ([Ref; 2], Level)> {
-        let depth = match outcome {
-            Outcome::Decided(equal) => return Ok(equal),
-            Outcome::Asks(depth) => depth,
+    /// Goes on from `outcome` for as long as the engine can answer by itself. Gives the verdict, or
+    /// else parks the comparison and gives what it asks.
+    #[inline]
+    fn verdict(
+        &mut self,
+        mut outcome: Outcome,
+        (store, symbols): (&mut Store, &Symbols),
+        solves_patterns: bool,
+    ) -> Result<Result<bool, Question>, Halt> {
+        let sides = |held: &Held| [2, 1].each(|back| held.get(held.len() - back));
+        let (depth, pattern) = loop {
+            let machine = &mut self.machine;
+            match outcome {
+                Outcome::Decided(equal) => return Ok(Ok(equal)),
+                Outcome::Asks(depth) if machine.sees_solutions() => break (depth, None),
+                Outcome::Asks(depth) => {
+                    break (machine.name_probes(depth, Terms { store, symbols })?, None);
+                }
+                Outcome::Flexible { depth, .. } if !solves_patterns => break (depth, None),
+                Outcome::Flexible { depth, is_guess } => {
+                    if !solve_on_the_spot(machine, sides(&machine.held), store, symbols) {
+                        break (depth, Some(if is_guess { Quote::Folded } else { Quote::Normal }));
+                    }
+                }
+            }
+            let terms = Terms { store, symbols };
+            outcome = self.comparer.resume(machine, terms, Reply::Decided(true))?;
         };
-        let held = &self.machine.held;
-        let sides = [2, 1].each(|back| held.get(held.len() - back));
-        self.park(stamp);
-        Err((sides, depth))
+        let sides = sides(&self.machine.held);
+        // The handles of the sides come before any mark of the host.
+        self.park(self.machine.metas.stamp + 1);
+        Ok(Err(Question { sides, depth, pattern }))
     }
+}
+
+/// What a parked comparison wants to know.
+struct Question {
+    sides: [Ref; 2],
+    depth: Level,
+    /// Present if it is for the engine to try a side as a pattern, reducing the other up to this far.
+    pattern: Option<Quote>,
 }
 
 /// If the host panics, what is parked can never go on. Its values go stale, as after any panic.
@@ -162,8 +211,9 @@ impl Engine {
         datum.map(|datum| self.make_value(0, value.bound, |_, _| datum)).transpose()
     }
 
-    /// Like [`Engine::equal`], but `host` is asked before two parts are called different, and
-    /// [irrelevant](crate::Hints::irrelevant) arguments are skipped.
+    /// Like [`Engine::equal`], but it solves [metavariables](Engine::meta), skips
+    /// [irrelevant](crate::Hints::irrelevant) arguments, and asks `host` before it calls two parts
+    /// different. Unless the answer is yes, it leaves nothing solved or postponed.
     ///
     /// If the sides may be functions, give as their `position` a neutral value from which the host can
     /// tell their type. With η, only an abstraction makes conversion go under a binder.
@@ -175,15 +225,9 @@ impl Engine {
         position: Option<Value>,
         host: &mut H,
     ) -> Result<bool, H::Error> {
-        let terms = Terms { store: &self.store, symbols: &self.symbols };
-        let evaluator = handle::present(&mut self.evaluators.values);
-        let sides = [left, right].each(|side| evaluator.object(side));
-        if are_alike(&evaluator.machine, terms, sides[0], sides[1]) {
-            evaluator.machine.meter.visit(1);
-            return Ok(true);
-        }
+        let Err(sides) = self.first_look(left, right) else { return Ok(true) };
         let depth = left.level().max(right.level()).max(position.unwrap_or(left).level());
-        let position = position.map_or(Heap::TUPLE, |position| evaluator.object(position));
+        let position = position.map_or(Heap::TUPLE, |it| self.evaluator_of(it).object(it));
         self.converse(sides, position, depth, host)
     }
 
@@ -194,41 +238,79 @@ impl Engine {
         depth: Level,
         host: &mut H,
     ) -> Result<bool, H::Error> {
-        let stamp = self.evaluators.stamp + 1;
-        let mut verdict = self.run(|evaluator, store, symbols| {
+        let (start, solves) = (self.evaluators.stamp, host.solves_patterns());
+        let mut verdict = self.begin_hosted(sides, position, depth, solves).map_err(H::Error::from);
+        loop {
+            let question = match verdict {
+                Ok(Ok(true)) => return Ok(true),
+                Ok(Err(question)) => question,
+                failure => {
+                    let values = self.evaluators.values.iter_mut();
+                    values.for_each(|values| values.machine.metas.undo_since(start));
+                    return failure.map(|_| false);
+                }
+            };
+            let reply = self.while_parked(|engine| engine.reply(question, host));
+            verdict = reply.and_then(|reply| Ok(self.resume_hosted(reply, solves)?));
+        }
+    }
+
+    fn begin_hosted(
+        &mut self,
+        sides: [Ref; 2],
+        position: Ref,
+        depth: Level,
+        solves_patterns: bool,
+    ) -> Result<Result<bool, Question>, Error> {
+        self.run(|evaluator, store, symbols| {
             let (machine, terms) = (&mut evaluator.machine, Terms { store, symbols });
             sides.into_iter().for_each(|side| machine.held.push(side));
             machine.positions.push(position);
             let outcome = evaluator.comparer.begin_hosted(machine, terms, depth)?;
-            Ok(evaluator.verdict(outcome, stamp))
-        })?;
-        loop {
-            let (sides, depth) = match verdict {
-                Ok(equal) => return Ok(equal),
-                Err(question) => question,
-            };
-            let answer = self.while_parked(|engine| {
-                let (first, bound) = (engine.evaluators.stamp, depth.0 - Level::FIRST.0);
-                let [left, right] = sides.each(|side| engine.make_value(0, bound, |_, _| side));
-                let answer = host.compare(engine, left?, right?)?;
-                let evaluator = handle::present(&mut engine.evaluators.values);
-                let answer = match answer {
-                    Answer::Compare(left, right) => {
-                        let sides = [left, right].each(|side| evaluator.object(side));
-                        convert::Reply::Compare(sides, left.level().max(right.level()))
-                    }
-                    other => convert::Reply::Decided(matches!(other, Answer::Equal)),
-                };
-                evaluator.drop_handles(first);
-                Ok::<_, H::Error>(answer)
-            })?;
-            let stamp = self.evaluators.stamp + 1;
-            verdict = self.run(|evaluator, store, symbols| {
-                let (machine, terms) = (&mut evaluator.machine, Terms { store, symbols });
-                let outcome = evaluator.comparer.resume(machine, terms, answer)?;
-                Ok(evaluator.verdict(outcome, stamp))
-            })?;
+            evaluator.verdict(outcome, (store, symbols), solves_patterns)
+        })
+    }
+
+    fn resume_hosted(
+        &mut self,
+        reply: Reply,
+        solves_patterns: bool,
+    ) -> Result<Result<bool, Question>, Error> {
+        self.run(|evaluator, store, symbols| {
+            let (machine, terms) = (&mut evaluator.machine, Terms { store, symbols });
+            let outcome = evaluator.comparer.resume(machine, terms, reply)?;
+            evaluator.verdict(outcome, (store, symbols), solves_patterns)
+        })
+    }
+
+    fn reply<H: Host>(&mut self, question: Question, host: &mut H) -> Result<Reply, H::Error> {
+        let (first, bound) = (self.evaluators.stamp, question.depth.0 - Level::FIRST.0);
+        let [left, right] = question.sides.each(|side| self.make_value(0, bound, |_, _| side));
+        let (left, right) = (left?, right?);
+        let postponed = self.evaluator_of(left).machine.metas.postponed_len();
+        let answer = match question.pattern {
+            Some(how) => self.solve_either([left, right], how)?.then_some(Answer::Equal),
+            None => Some(host.compare(self, left, right)?),
+        };
+        let evaluator = handle::present(&mut self.evaluators.values);
+        let reply = match answer {
+            None => Reply::Unsolved,
+            Some(Answer::Equal) => Reply::Decided(true),
+            Some(Answer::Different) => Reply::Decided(false),
+            Some(Answer::Compare(left, right)) => {
+                let sides = [left, right].each(|side| evaluator.object(side));
+                Reply::Compare(sides, left.level().max(right.level()))
+            }
+            Some(Answer::Postpone) => {
+                evaluator.machine.metas.stamp = first;
+                evaluator.machine.metas.postpone([left, right]);
+                Reply::Postponed
+            }
+        };
+        if evaluator.machine.metas.postponed_len() <= postponed {
+            evaluator.drop_handles(first);
         }
+        Ok(reply)
     }
 
     /// Runs `work`, and takes up the operation that was last parked. If `work` fails, that is dropped.
@@ -254,10 +336,9 @@ impl Engine {
     /// A call that has been found stuck stays so. So use either this on a value, or that.
     #[inline]
     pub fn force_with<H: Host>(&mut self, value: Value, host: &mut H) -> Result<Forced, H::Error> {
-        let object = match self.force_on_the_spot(value, true) {
-            Ok(object) => object,
-            Err(object) => self.evaluate_with(object, value.level(), host)?,
-        };
+        let object = self.head_form(value, true, |engine, object| {
+            engine.evaluate_with(object, value.level(), host)
+        })?;
         Ok(self.forced(object, value.bound)?)
     }
 

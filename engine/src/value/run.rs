@@ -57,7 +57,7 @@ impl Engine {
     }
 
     #[inline]
-    fn take_values(&mut self) -> Box<Evaluator> {
+    pub(super) fn take_values(&mut self) -> Box<Evaluator> {
         self.evaluators.values.take().unwrap_or_else(|| self.new_values())
     }
 
@@ -113,7 +113,8 @@ impl Engine {
         }
         machine.meter.cool_for(machine.tuning.cold_steps);
         machine.heap.allow_folds();
-        let parked = evaluator.parked.len();
+        machine.metas.stamp = self.evaluators.stamp;
+        let (trail, parked) = (machine.metas.trail_len(), evaluator.parked.len());
         let outcome = (machine.meter.check_cancellation().map_err(Halt::from))
             .and_then(|()| task(&mut evaluator, &mut self.store, &self.symbols));
         let machine = &mut evaluator.machine;
@@ -127,8 +128,10 @@ impl Engine {
         }
         if outcome.is_err() {
             self.evaluators.overgrown |= matches!(outcome, Err(Halt::Stopped(Stop::Memory)));
+            machine.metas.undo_to(trail);
             self.store.truncate(first);
         }
+        self.evaluators.stamp += u64::from(machine.metas.trail_len() > trail);
         self.evaluators.values = Some(evaluator);
         outcome.map_err(|halt| match halt {
             Halt::Escape(level) => Error::Escape { level: level.0 - Level::FIRST.0 },

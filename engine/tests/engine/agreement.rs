@@ -6,7 +6,7 @@ use lamnorm_untyped::show;
 
 use crate::generate::{Generator, Kind};
 use crate::property::{definitions, for_pairs, for_terms, seeds};
-use crate::rewriting::{normal_form, normal_form_keeping, reference, spine};
+use crate::rewriting::{normal_form, normal_form_keeping, reference};
 use crate::world::{Setup, World, generous};
 
 /// A new engine that holds copies of some terms of the world, and nothing else.
@@ -177,7 +177,7 @@ fn outline(engine: &Engine, mut term: Term, form: Form) -> (u32, String, usize) 
         }
         (term, binders) = (body, binders + 1);
     }
-    let (head, arguments) = spine(engine, term);
+    let (head, arguments) = engine.spine(term);
     let head = engine.name(head).map_or_else(|| format!("{:?}", engine.view(head)), str::to_owned);
     (binders, head, arguments.len())
 }

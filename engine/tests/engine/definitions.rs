@@ -2,7 +2,6 @@
 
 use lamnorm_engine::{Form, View};
 
-use crate::rewriting::spine;
 use crate::world::World;
 
 #[test]
@@ -71,7 +70,7 @@ fn head_forms_leave_the_rest_alone() {
         world.set(|options| options.form(Form::Head));
         let result = world.normal(r"\x. id x omega (curry f)");
         let View::Lam(body) = world.view(result) else { panic!("no abstraction") };
-        let (head, arguments) = spine(&world, body);
+        let (head, arguments) = world.spine(body);
         assert_eq!((world.view(head), arguments.len()), (View::Var(0), 2));
     }
 }

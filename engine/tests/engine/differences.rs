@@ -5,7 +5,7 @@ use lamnorm_untyped::show;
 
 use crate::generate::Kind;
 use crate::property::{for_pairs, for_terms};
-use crate::rewriting::{normal_form, spine};
+use crate::rewriting::normal_form;
 use crate::world::{World, assert_linear};
 
 /// The first difference of two normal forms that are not the same.
@@ -17,7 +17,7 @@ fn first_difference(world: &World, mut sides: [Term; 2]) -> (Vec<Turn>, [Term; 2
             sides = [left, right];
             continue;
         }
-        let [left, right] = sides.map(|side| spine(world, side));
+        let [left, right] = sides.map(|side| world.spine(side));
         if left.0 != right.0 || left.1.len() != right.1.len() {
             return (path, sides);
         }

@@ -37,17 +37,6 @@ fn has_rules(engine: &Engine, symbol: Term) -> bool {
     }
 }
 
-/// The head of an application, and its arguments.
-pub fn spine(engine: &Engine, mut term: Term) -> (Term, Vec<Term>) {
-    let mut arguments = Vec::new();
-    while let View::App(function, argument) = engine.view(term) {
-        arguments.push(argument);
-        term = function;
-    }
-    arguments.reverse();
-    (term, arguments)
-}
-
 /// Call by name on terms. Each method gives `None` when the fuel or the depth runs out.
 struct Rewriter<'a> {
     world: &'a mut World,
@@ -62,7 +51,7 @@ impl Rewriter<'_> {
             let body = self.normal(body, depth + 1)?;
             return Some(self.world.lam(body));
         }
-        let (head, arguments) = spine(self.world, term);
+        let (head, arguments) = self.world.spine(term);
         let arguments: Option<Vec<Term>> =
             arguments.into_iter().map(|argument| self.normal(argument, depth + 1)).collect();
         Some(self.world.apps(head, arguments?))
@@ -71,7 +60,7 @@ impl Rewriter<'_> {
     fn weak_head(&mut self, mut term: Term, depth: u32) -> Option<Term> {
         loop {
             self.fuel = self.fuel.checked_sub(1).filter(|_| depth < 200)?;
-            let (head, arguments) = spine(self.world, term);
+            let (head, arguments) = self.world.spine(term);
             let reduct = match self.world.view(head) {
                 View::Lam(body) if !arguments.is_empty() => {
                     Some((self.world.instantiate(body, &arguments[..1]), 1))
@@ -102,7 +91,7 @@ impl Rewriter<'_> {
             return Some(None);
         };
         let inspected = self.weak_head(*inspected, depth + 1)?;
-        let (head, fields) = spine(self.world, inspected);
+        let (head, fields) = self.world.spine(inspected);
         let constructor = CONSTRUCTORS.into_iter().find(|&(name, arity)| {
             self.world.named(name) == head
                 && known.contains(&name)

@@ -5,7 +5,6 @@ use lamnorm_engine::{Error, Form, Shape, Term, View};
 use lamnorm_untyped::show;
 
 use crate::property::seeds;
-use crate::rewriting::spine;
 use crate::world::{Setup, World, assert_linear};
 
 fn each_with(symbols: &str, rules: &[&str]) -> impl Iterator<Item = World> {
@@ -351,7 +350,7 @@ impl System {
     /// The normal form of `term`, if `fuel` is enough. With it, all its arguments have one.
     pub fn normal(&self, world: &mut World, term: Term, fuel: &mut u32) -> Option<Term> {
         *fuel = fuel.checked_sub(1)?;
-        let (head, arguments) = spine(world, term);
+        let (head, arguments) = world.spine(term);
         if let Some(body) = world.definition(head) {
             return self.normal(world, body, fuel);
         }

@@ -4,7 +4,7 @@ use lamnorm_engine::{Error, Session, Shape, Stop, Term, Value, View};
 
 use crate::generate::Kind;
 use crate::property::for_terms;
-use crate::rewriting::{normal_form, spine};
+use crate::rewriting::normal_form;
 use crate::world::{Setup, World, generous};
 
 /// A normal form in prefix order, with one of `variables` in place of each bound one.
@@ -51,7 +51,7 @@ fn forcing_shows_the_normal_form() {
                     pending.push(engine.instantiate(body, &[variables[expected.len()]]));
                     expected.push(Piece::Binder);
                 } else {
-                    let (head, arguments) = spine(&engine, part);
+                    let (head, arguments) = engine.spine(part);
                     expected.push(Piece::Stuck(head, arguments.len()));
                     pending.extend(arguments.into_iter().rev());
                 }

@@ -14,7 +14,6 @@ use std::collections::VecDeque;
 use lamnorm_engine::{Engine, Term};
 
 pub use self::rewriter::Rewriter;
-pub use self::terms::spine;
 use crate::HashMap;
 use crate::fault::Result;
 
@@ -58,7 +57,7 @@ impl Algebra {
         if self.is_free() || !engine.subterms(left).into_iter().any(|part| self.is_operator(part)) {
             engine.add_rewrite(variables, left, right)?;
         }
-        let (head, patterns) = spine(engine, left);
+        let (head, patterns) = engine.spine(left);
         let (is_operator, rules) = (self.is_operator(head), self.rules.entry(head).or_default());
         // Of two rules `plus p --> …`, Dedukti takes the later, and its tests rely on that.
         rules.insert(if is_operator { 0 } else { rules.len() }, rule);

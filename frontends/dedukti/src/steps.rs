@@ -8,7 +8,7 @@ use lamnorm_engine::value::{Env, Forced, Head, Quote, Value};
 use lamnorm_engine::{Error, SymbolKind, Term, View};
 
 use crate::HashSet;
-use crate::algebra::{Rewriter, spine};
+use crate::algebra::Rewriter;
 use crate::fault::Result;
 use crate::stack::with_room;
 use crate::syntax::{Order, Target};
@@ -60,7 +60,7 @@ impl Stepper<'_> {
 
     fn weak_head(&mut self, mut term: Term, env: Env) -> Result<Term> {
         loop {
-            let is_product = spine(&self.theory.engine, term).0 == self.theory.signature.product;
+            let is_product = self.theory.engine.spine(term).0 == self.theory.signature.product;
             if self.order == Order::ArgumentsAndDomains
                 || self.order == Order::Arguments && !is_product
             {
@@ -75,7 +75,7 @@ impl Stepper<'_> {
     }
 
     fn reduce_arguments(&mut self, term: Term, target: Target, env: Env) -> Result<Term> {
-        let (head, mut arguments) = spine(&self.theory.engine, term);
+        let (head, mut arguments) = self.theory.engine.spine(term);
         for argument in &mut arguments {
             *argument = self.reduce(*argument, target, env)?;
         }
@@ -85,7 +85,7 @@ impl Stepper<'_> {
     fn head_step(&mut self, term: Term, env: Env) -> Result<Option<Term>> {
         let Theory { engine, allowance, .. } = self.theory;
         let counted = engine.value_stats().beta_steps;
-        if engine.view(spine(engine, term).0) != View::Symbol(SymbolKind::Declared) {
+        if engine.view(engine.spine(term).0) != View::Symbol(SymbolKind::Declared) {
             let mut reduction =
                 Reduction::new(term, Strategy::Name).limits(allowance.left(counted));
             let step = reduction.step(engine)?;

@@ -247,14 +247,3 @@ pub fn body_of(engine: &Engine, term: Term) -> Option<Term> {
     let binder = if let View::App(_, codomain) = engine.view(term) { codomain } else { term };
     if let View::Lam(body) = engine.view(binder) { Some(body) } else { None }
 }
-
-/// The head of `term`, and its arguments.
-pub fn spine(engine: &Engine, mut term: Term) -> (Term, Vec<Term>) {
-    let mut arguments = Vec::new();
-    while let View::App(function, argument) = engine.view(term) {
-        arguments.push(argument);
-        term = function;
-    }
-    arguments.reverse();
-    (term, arguments)
-}

@@ -3,7 +3,7 @@
 use lamnorm_engine::{Engine, Term, View};
 
 use crate::export::{Export, Expr, ExprId, Header, NameId};
-use crate::lower::{body_of, spine};
+use crate::lower::body_of;
 use crate::theory::{Kind, LevelRole, Role, Theory};
 
 /// What fills some lines of a terminal. It also bounds the recursion.
@@ -115,7 +115,7 @@ impl<'a> Printer<'a> {
     }
 
     fn bare(&mut self, term: Term) -> (String, u32) {
-        let (head, arguments) = spine(self.engine, term);
+        let (head, arguments) = self.engine.spine(term);
         let (text, rest) = match (self.theory.role(head), self.engine.view(head), &arguments[..]) {
             (_, View::Lam(body), []) => {
                 let (name, body) = self.under(None, body);
@@ -284,7 +284,7 @@ impl<'a> Printer<'a> {
         let (mut text, [nil, cons, of_nat]) =
             (String::new(), ["List.nil", "List.cons", "Char.ofNat"].map(symbol));
         loop {
-            let (head, arguments) = spine(self.engine, list);
+            let (head, arguments) = self.engine.spine(list);
             let &[_, _, letter, rest] = &arguments[..] else {
                 return (Some(head) == nil).then_some(text);
             };

@@ -42,7 +42,7 @@ pub(crate) use self::listing::{Listing, Phrase};
 pub(crate) use self::lowering::Lowered;
 use self::modules::Modules;
 pub(crate) use self::naming::{Argument, Spelling, TypeArguments};
-pub(crate) use self::notation::{MAX_NODES, Notation, spine};
+pub(crate) use self::notation::{MAX_NODES, Notation};
 pub(crate) use self::parser::{Grammar, Parser};
 pub(crate) use self::queries::{Description, Meaning};
 pub(crate) use self::scope::{Globals, Scope};

@@ -1,11 +1,10 @@
 //! The engine's operations on values, completed modulo the laws of the operators.
 
 use lamnorm_engine::value::{Answer, Env, Forced, Head, Host, Quote, Value};
-use lamnorm_engine::{Engine, Stop, Term};
+use lamnorm_engine::{Engine, Term};
 
 use super::Rewriter;
 use super::terms::context;
-use crate::Cause;
 use crate::fault::{Fault, Result};
 
 impl Rewriter<'_> {
@@ -21,9 +20,7 @@ impl Rewriter<'_> {
     #[cold]
     fn equal_modulo(&mut self, engine: &mut Engine, left: Value, right: Value) -> Result<bool> {
         self.start_query();
-        let mut judge = Judge { rewriter: self, has_guessed: false };
-        let is_equal = engine.equal_with(left, right, None, &mut judge)?;
-        Ok(is_equal || judge.has_guessed && self.have_one_form(engine, left, right)?)
+        engine.equal_with(left, right, None, self)
     }
 
     fn have_one_form(&mut self, engine: &mut Engine, left: Value, right: Value) -> Result<bool> {
@@ -70,28 +67,12 @@ impl Rewriter<'_> {
     }
 }
 
-/// The host of one conversion.
-struct Judge<'r, 'a> {
-    rewriter: &'r mut Rewriter<'a>,
-    /// Whether it has called two values different because it could not quote them.
-    has_guessed: bool,
-}
-
-impl Host for Judge<'_, '_> {
+impl Host for Rewriter<'_> {
     type Error = Fault;
 
     fn compare(&mut self, engine: &mut Engine, left: Value, right: Value) -> Result<Answer> {
-        if !self.rewriter.is_stuck(engine, left)? && !self.rewriter.is_stuck(engine, right)? {
-            return Ok(Answer::Different);
-        }
-        let is_equal = match self.rewriter.have_one_form(engine, left, right) {
-            // The engine's matcher may ask about a variable that a pattern binds, which has no index.
-            Err(fault) if fault.cause() == Cause::Stopped(Stop::Handles) => {
-                self.has_guessed = true;
-                false
-            }
-            verdict => verdict?,
-        };
+        let is_stuck = self.is_stuck(engine, left)? || self.is_stuck(engine, right)?;
+        let is_equal = is_stuck && self.have_one_form(engine, left, right)?;
         Ok(if is_equal { Answer::Equal } else { Answer::Different })
     }
 }

@@ -8,7 +8,7 @@ use std::iter::{repeat_n, successors};
 
 use lamnorm_engine::{Engine, Term, View};
 
-use super::terms::{expand, operands, order, shift, spine, substitute, sum};
+use super::terms::{expand, operands, order, shift, substitute, sum};
 use super::{Rewrite, Rewriter};
 use crate::fault::Result;
 use crate::stack::with_room;
@@ -64,7 +64,7 @@ impl Sum {
 
 /// The number of the rule's variable at the head of `pattern`, and its arguments.
 fn as_variable(engine: &Engine, pattern: Term, depth: u32) -> Option<(usize, Vec<Term>)> {
-    let (head, arguments) = spine(engine, pattern);
+    let (head, arguments) = engine.spine(pattern);
     let View::Var(index) = engine.view(head) else { return None };
     Some((index.checked_sub(depth)? as usize, arguments))
 }
@@ -186,13 +186,13 @@ impl Rewriter<'_> {
             }
             return Ok(*problem.matches[number].get_or_insert(found) == found);
         }
-        let (head, mut patterns) = spine(engine, pattern);
+        let (head, mut patterns) = engine.spine(pattern);
         let is_sum = self.algebra.is_operator(head) && patterns.len() >= 2;
         if is_sum && patterns.len() == 2 {
             problem.sums.push(self.sum(engine, head, goal)?);
             return Ok(true);
         }
-        let (other, mut arguments) = spine(engine, term);
+        let (other, mut arguments) = engine.spine(term);
         if head != other || patterns.len() != arguments.len() {
             return Ok(false);
         }
@@ -237,12 +237,12 @@ impl Rewriter<'_> {
     ) -> Result<Box<dyn Iterator<Item = Share>>> {
         let sum = &problem.sums[at];
         let Some((number, arguments)) = as_variable(engine, pattern, sum.depth) else {
-            let (head, _) = spine(engine, pattern);
+            let (head, _) = engine.spine(pattern);
             let is_any =
                 self.algebra.unit(head).is_some() || matches!(engine.view(head), View::Lam(_));
             let fits = |&position: &usize| {
                 let (part, count) = sum.parts[position];
-                count > 0 && (is_any || spine(engine, part).0 == head)
+                count > 0 && (is_any || engine.spine(part).0 == head)
             };
             let shares = (0..sum.parts.len()).filter(fits).map(|position| vec![(position, 1)]);
             return Ok(Box::new(Vec::from_iter(shares.chain([Vec::new()])).into_iter()));

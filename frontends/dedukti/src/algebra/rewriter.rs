@@ -5,7 +5,7 @@
 use lamnorm_engine::{Engine, Error, Term, View};
 
 use super::Algebra;
-use super::terms::{evaluate, expand, operands, order, spine, substitute, sum};
+use super::terms::{evaluate, expand, operands, order, substitute, sum};
 use crate::fault::{Fault, Result};
 use crate::guard::Guards;
 use crate::stack::{MAX_DEPTH, with_room};
@@ -49,7 +49,7 @@ impl<'a> Rewriter<'a> {
 
     /// One step at the head of `term`, on which the engine is stuck.
     pub fn rewrite(&mut self, engine: &mut Engine, mut term: Term) -> Result<Option<Term>> {
-        let (head, mut arguments) = spine(engine, term);
+        let (head, mut arguments) = engine.spine(term);
         if !self.may_reduce(head) {
             return Ok(None);
         }
@@ -109,7 +109,7 @@ impl<'a> Rewriter<'a> {
         if let View::Lam(body) = engine.view(term) {
             return self.function(engine, body);
         }
-        let (head, mut arguments) = spine(engine, term);
+        let (head, mut arguments) = engine.spine(term);
         if self.guards.is_deferred(head) {
             return self.test_guard(engine, term, &arguments);
         }
@@ -128,10 +128,10 @@ impl<'a> Rewriter<'a> {
             *argument = self.canonical(engine, *argument)?;
         }
         let term = engine.apps(function, arguments);
-        let (_, arguments) = spine(engine, term);
+        let (_, arguments) = engine.spine(term);
         let mut arity = if self.algebra.is_operator(head) { 2 } else { 0 };
         for rule in self.algebra.rules(head) {
-            let (_, patterns) = spine(engine, rule.left);
+            let (_, patterns) = engine.spine(rule.left);
             arity = arity.max(patterns.len());
             if let Some(reduct) = self.try_rule(engine, rule, head, &patterns, &arguments)? {
                 return Ok(Step::Reduct(reduct));

@@ -7,17 +7,6 @@ use lamnorm_engine::{Engine, Error, Term, View};
 
 use crate::fault::Result;
 
-/// The head of `term`, and its arguments from the first.
-pub fn spine(engine: &Engine, mut term: Term) -> (Term, Vec<Term>) {
-    let mut arguments = Vec::new();
-    while let View::App(function, argument) = engine.view(term) {
-        arguments.push(argument);
-        term = function;
-    }
-    arguments.reverse();
-    (term, arguments)
-}
-
 /// The two sides of `term`, if it is a sum by `operator`.
 pub fn operands(engine: &Engine, operator: Term, term: Term) -> Option<[Term; 2]> {
     let View::App(function, right) = engine.view(term) else { return None };

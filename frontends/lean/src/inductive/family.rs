@@ -9,7 +9,7 @@ use super::Arity;
 use crate::HashMap;
 use crate::export::{Block, NameId};
 use crate::fault::{Fault, Result, require};
-use crate::lower::{body_of, spine};
+use crate::lower::body_of;
 use crate::stack::deeper;
 use crate::theory::{Kind, Role};
 use crate::typing::Typer;
@@ -177,7 +177,7 @@ impl Search<'_, '_> {
     /// The marker of `term`, if that is an older inductive type with just its levels and parameters.
     fn marker(&mut self, term: Term, depth: u32) -> Result<Option<Term>> {
         let Typer { engine, theory, export, .. } = self.typer;
-        let (head, arguments) = spine(engine, term);
+        let (head, arguments) = engine.spine(term);
         let Some(Role::Global { name, .. }) = theory.role(head) else { return Ok(None) };
         let (Some(global), Some(inductive)) = (theory.get(name), theory.inductive(name)) else {
             return Ok(None);
@@ -194,7 +194,7 @@ impl Search<'_, '_> {
             )));
         };
         if self.find(nested)?.is_none() {
-            let arguments = spine(self.typer.engine, nested).1;
+            let arguments = self.typer.engine.spine(nested).1;
             self.add_block(name, &arguments);
         }
         self.find(nested)

@@ -10,7 +10,7 @@ use crate::conversion::Shape;
 use crate::export::{Block, Safety};
 use crate::fault::{Fault, Result, require};
 use crate::level::Universe;
-use crate::lower::{body_of, spine};
+use crate::lower::body_of;
 use crate::typing::Typer;
 
 struct Analysis<'s, 'a> {
@@ -153,7 +153,7 @@ impl Analysis<'_, '_> {
         let (Some(family), arguments) = self.reduct(ty)? else { return Ok(None) };
         let (Typer { engine, .. }, found) = (&mut *self.typer, &self.families.all[family]);
         let fixed =
-            if family < self.families.own { spine(engine, found.head).1 } else { Vec::new() };
+            if family < self.families.own { engine.spine(found.head).1 } else { Vec::new() };
         if arguments.len() != fixed.len() + found.indices {
             return Ok(None);
         }

@@ -10,7 +10,7 @@ use lamnorm_engine::{Term, View};
 use super::core::GlobalId;
 use super::restore::Restored;
 use super::{Binding, Checker, Symbols};
-use crate::kit::{Result, spine};
+use crate::kit::Result;
 
 /// The binders of a Scott-encoded node: its result type, and a case for each form.
 const BINDERS: u32 = 8;
@@ -128,7 +128,7 @@ impl Checker<'_> {
     /// The index of `case` and its arguments, in `fold (ΛR. λ… case …. case a…)`.
     fn case_of(&mut self, node: Term) -> Option<(u32, Vec<Term>)> {
         let [body] = self.arguments_of(self.calculus.symbols.fold, node)?;
-        let (head, fields) = spine(self.engine, self.body_under(body, BINDERS)?);
+        let (head, fields) = self.engine.spine(self.body_under(body, BINDERS)?);
         let View::Var(case) = self.engine.view(head) else { return None };
         let fields = fields.into_iter().map(|field| self.engine.unshift(field, BINDERS));
         Some((case, fields.collect::<Option<_>>()?))

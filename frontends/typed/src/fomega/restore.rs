@@ -10,7 +10,7 @@ use lamnorm_engine::{Term, View};
 use super::core::{Core, Node};
 use super::requote::Requoter;
 use super::{Binding, Checker};
-use crate::kit::{Argument, MAX_NODES, Result, Spelling, spine};
+use crate::kit::{Argument, MAX_NODES, Result, Spelling};
 
 /// What is already restored, by term and type, so that a shared subterm stays shared.
 #[derive(Default)]
@@ -146,7 +146,7 @@ impl Checker<'_> {
         }
         if let Some(types) = self.written_as::<2>(self.calculus.product, ty)?
             && let Some(body) = self.body_under(value, 2)
-            && let (head, fields) = spine(self.engine, body)
+            && let (head, fields) = self.engine.spine(body)
             && let (View::Var(0), &[first, second]) = (self.engine.view(head), &fields[..])
             && let [Some(first), Some(second)] =
                 [first, second].map(|it| self.engine.unshift(it, 2))
@@ -167,7 +167,7 @@ impl Checker<'_> {
         let Some(abbreviation) = abbreviation else { return Ok(None) };
         loop {
             ty = self.nested(|kit| kit.folded_head(ty))?;
-            let (head, arguments) = spine(self.engine, ty);
+            let (head, arguments) = self.engine.spine(ty);
             match self.engine.definition(head).filter(|_| head != abbreviation) {
                 Some(body) => ty = self.engine.apps(body, arguments),
                 None => return Ok(self.arguments_of(abbreviation, ty)),

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use lamnorm_engine::{Options, SymbolKind, Term, Turn, View};
 
 use super::printer::Context;
-use super::{Calculus, Error, Kit, Note, Result, spine};
+use super::{Calculus, Error, Kit, Note, Result};
 
 /// The steps that a message may spend beyond those that finding the fault took.
 pub(crate) const STEPS: u64 = 1_000_000;
@@ -124,7 +124,7 @@ impl<C: Calculus> Kit<'_, C> {
     fn clearest(&self, trail: &[Parts]) -> Option<usize> {
         let clarity = |&position: &usize| {
             let parts = trail[position];
-            let head = spine(self.engine, parts.sides[0]).0;
+            let head = self.engine.spine(parts.sides[0]).0;
             // An abstraction alone would print without the sign and the annotation before it.
             let whole = !matches!(self.engine.view(head), View::Lam(_));
             let closed = self.is_closed(parts);
@@ -156,7 +156,7 @@ impl<C: Calculus> Kit<'_, C> {
                 trail.push(Parts { sides: [a, b], binders: binders + 1 });
                 continue;
             }
-            let [(head, left), (other, right)] = sides.map(|side| spine(self.engine, side));
+            let [(head, left), (other, right)] = sides.map(|side| self.engine.spine(side));
             if head != other || left.len() != right.len() {
                 return Ok(trail);
             }
@@ -218,7 +218,7 @@ impl<C: Calculus> Kit<'_, C> {
         // A variable is known by its level.
         let mut counts: HashMap<_, (usize, usize)> = HashMap::new();
         for (position, parts) in trail.iter().enumerate() {
-            let (head, arguments) = spine(self.engine, parts.sides[0]);
+            let (head, arguments) = self.engine.spine(parts.sides[0]);
             let key = match self.engine.view(head) {
                 _ if arguments.is_empty() || self.notation.is_binder(head) => continue,
                 View::Var(index) => Err(parts.binders as i64 - i64::from(index)),
@@ -228,7 +228,7 @@ impl<C: Calculus> Kit<'_, C> {
         }
         let (count, first) =
             counts.into_values().max_by_key(|&(count, first)| (count, std::cmp::Reverse(first)))?;
-        let head = spine(self.engine, trail[first].sides[0]).0;
+        let head = self.engine.spine(trail[first].sides[0]).0;
         let head = (count > 1).then(|| self.excerpt(head, &context.under(trail[first].binders)))?;
         Some(head.within(|head| format!(", inside {count} nested `{head}`")))
     }

@@ -12,7 +12,7 @@ use lamnorm_engine::{Term, View};
 
 use super::refolding::Abbreviation;
 use super::template::{Matching, Variable};
-use super::{Calculus, Kit, Meaning, Result, Takes, spine};
+use super::{Calculus, Kit, Meaning, Result, Takes};
 
 /// The steps in which a declaration must show its normal form to be used as a name.
 const STEPS: u64 = 10_000;
@@ -303,7 +303,7 @@ impl<C: Calculus> Kit<'_, C> {
             while let View::Lam(body) = kit.engine.view(term) {
                 term = body;
             }
-            variables.iter().any(|variable| variable.symbol == spine(kit.engine, term).0)
+            variables.iter().any(|variable| variable.symbol == kit.engine.spine(term).0)
         };
         let (call, mut constructor) = (self.engine.apps(symbol, running), None);
         if !is_variable(self, result)
@@ -329,7 +329,7 @@ impl<C: Calculus> Kit<'_, C> {
         let (words, mut is_literal) = (self.words()?, true);
         let body = self.engine.definition(symbol).unwrap_or(symbol);
         for part in self.engine.subterms(body) {
-            let (head, arguments) = spine(self.engine, part);
+            let (head, arguments) = self.engine.spine(part);
             is_literal = match (words.positions.get(&head), self.engine.view(head)) {
                 (Some(&at), _) if self.as_constructor(&words.all[at])?.is_some() => true,
                 (Some(_), _) => arguments.is_empty() && self.nested(|kit| kit.is_literal(head))?,

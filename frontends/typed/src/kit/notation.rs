@@ -181,7 +181,7 @@ fn likeness(engine: &Engine, written: Term, instance: Term) -> Option<usize> {
     let (mut pending, mut shared) = (vec![(written, instance, 0)], 0);
     while let Some((written, instance, depth)) = pending.pop().filter(|_| shared < COMPARED) {
         match (engine.view(written), engine.view(instance)) {
-            _ if matches!(engine.view(spine(engine, written).0), View::Var(free) if free >= depth) =>
+            _ if matches!(engine.view(engine.spine(written).0), View::Var(free) if free >= depth) =>
             {
                 // It may have become anything. Where it has kept its last argument, that counts.
                 let sides = (engine.view(written), engine.view(instance));
@@ -197,15 +197,4 @@ fn likeness(engine: &Engine, written: Term, instance: Term) -> Option<usize> {
         shared += 1;
     }
     (shared > 1).then_some(shared)
-}
-
-/// The head of an application and its arguments, in order.
-pub(crate) fn spine(engine: &Engine, mut term: Term) -> (Term, Vec<Term>) {
-    let mut arguments = Vec::new();
-    while let View::App(function, argument) = engine.view(term) {
-        arguments.push(argument);
-        term = function;
-    }
-    arguments.reverse();
-    (term, arguments)
 }

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use lamnorm_engine::{Engine, Term, View};
 
 use super::notation::is_capital;
-use super::{Calculus, Error, Kit, MAX_NODES, Notation, Note, Result, Symbol, spine};
+use super::{Calculus, Error, Kit, MAX_NODES, Notation, Note, Result, Symbol};
 use crate::Cause;
 
 /// The most that a message shows of one term, in bytes.
@@ -335,7 +335,7 @@ impl<'k> Printer<'k> {
     }
 
     fn application(&mut self, term: Term, level: u16) {
-        let (head, arguments) = spine(self.engine, term);
+        let (head, arguments) = self.engine.spine(term);
         if self.notation.tuples.contains(&head) && arguments.len() == 2 {
             self.bracket(0, ATOM);
             return self.members(head, term);
@@ -405,7 +405,7 @@ impl<'k> Printer<'k> {
     }
 
     fn members(&mut self, former: Term, tuple: Term) {
-        let (head, arguments) = spine(self.engine, tuple);
+        let (head, arguments) = self.engine.spine(tuple);
         match arguments[..] {
             [first, rest] if head == former => self.tasks.extend([
                 Task::Rest(former, rest),
@@ -417,6 +417,6 @@ impl<'k> Printer<'k> {
     }
 
     fn is_binder(&self, term: Term) -> bool {
-        self.notation.is_binder(spine(self.engine, term).0)
+        self.notation.is_binder(self.engine.spine(term).0)
     }
 }

@@ -9,7 +9,7 @@ use std::rc::Rc;
 use lamnorm_engine::{Term, View};
 
 use super::template::{Matching, Variable};
-use super::{Calculus, Kit, Meaning, Result, Takes, spine};
+use super::{Calculus, Kit, Meaning, Result, Takes};
 
 /// `symbol variables = body`
 pub(super) struct Abbreviation {
@@ -58,7 +58,7 @@ impl<C: Calculus> Kit<'_, C> {
             let body = self.refold_shared(body, done)?;
             return Ok(self.engine.lam(body));
         }
-        let (mut head, mut arguments) = spine(self.engine, term);
+        let (mut head, mut arguments) = self.engine.spine(term);
         // A name may stand for the start of an application, as `Tree` does for `μ TreeF`.
         for count in (1..arguments.len())
             .rev()
@@ -67,7 +67,7 @@ impl<C: Calculus> Kit<'_, C> {
         {
             let start = self.engine.apps(head, arguments[..count].iter().copied());
             if let Some(named) = self.abbreviated(start)? {
-                let (name, own) = spine(self.engine, named);
+                let (name, own) = self.engine.spine(named);
                 head = name;
                 arguments.splice(..count, own);
                 break;
@@ -81,7 +81,7 @@ impl<C: Calculus> Kit<'_, C> {
 
     /// `ty` as an application of the earliest abbreviation that it is an instance of.
     fn abbreviated(&mut self, ty: Term) -> Result<Option<Term>> {
-        let (head, arguments) = spine(self.engine, ty);
+        let (head, arguments) = self.engine.spine(ty);
         if arguments.is_empty() || !self.notation.is_nominal(head) {
             return Ok(None);
         }
@@ -119,7 +119,7 @@ impl<C: Calculus> Kit<'_, C> {
                 body = self.instantiate(body, symbol);
             }
             let Some(body) = self.if_quick(|kit| kit.reduced(body)) else { continue };
-            if self.notation.is_nominal(spine(self.engine, body).0) {
+            if self.notation.is_nominal(self.engine.spine(body).0) {
                 let symbol = match definition {
                     Some(_) => ty,
                     None => self.engine.define(&name, ty).map_err(|error| self.failed(error))?,

@@ -7,7 +7,7 @@ use std::collections::HashSet;
 
 use lamnorm_engine::{Term, View};
 
-use super::{Calculus, Kit, Result, spine};
+use super::{Calculus, Kit, Result};
 
 /// What the argument of a function is.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -98,7 +98,7 @@ impl<C: Calculus> Kit<'_, C> {
         if !matching.visited.insert((pattern, subject, depth)) {
             return Ok(true);
         }
-        let [(head, left), (other, right)] = [pattern, subject].map(|it| spine(self.engine, it));
+        let [(head, left), (other, right)] = [pattern, subject].map(|it| self.engine.spine(it));
         if let Some(position) = matching.position(head) {
             return self.solve_variable(matching, position, &left, subject, depth);
         }

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use lamnorm_engine::{Form, Options, SymbolKind, Term, View};
 
 use super::contrast::{STEPS, Sides};
-use super::{Calculus, Error, Kit, Note, Result, Takes, spine};
+use super::{Calculus, Error, Kit, Note, Result, Takes};
 
 /// A loose index is a rigid variable in any scope, so these answers hold in all.
 #[derive(Default)]
@@ -167,7 +167,7 @@ impl<C: Calculus> Kit<'_, C> {
 
     /// The weak head normal form of `ty`, but for an abbreviation at its head, which stays folded.
     pub fn folded_head(&mut self, ty: Term) -> Result<Term> {
-        let (head, arguments) = spine(self.engine, ty);
+        let (head, arguments) = self.engine.spine(ty);
         if arguments.is_empty() || !matches!(self.engine.view(head), View::Lam(_)) {
             return Ok(ty);
         }

@@ -6,7 +6,7 @@ use lamnorm_engine::{Term, View};
 use super::symbols::{Ground, Symbols};
 use super::syntax::{Binder, Expr, Form, Operation};
 use super::{Binding, Checker, Dialect};
-use crate::kit::{Result, spine, term};
+use crate::kit::{Result, term};
 
 /// A type and its kind, or a kind and its sort.
 pub(super) type Kinded = Result<(Term, Term)>;
@@ -100,7 +100,7 @@ impl<D: Dialect> Checker<'_, D> {
     pub(super) fn ground_holding(&mut self, ty: Term) -> Result<Option<Ground>> {
         let Symbols { omega, omega_k, type_pairs, binding_mu, .. } = self.calculus.symbols;
         let ty = self.weak_head(ty)?;
-        let (head, _) = spine(self.engine, ty);
+        let (head, _) = self.engine.spine(ty);
         if head == binding_mu || type_pairs.projections.contains(&head) {
             return Ok(Some(omega));
         }

@@ -8,13 +8,13 @@ use super::datatype::Datatype;
 use super::symbols::{Ground, Values};
 use super::unrolling::Mu;
 use super::{Checker, Dialect};
-use crate::kit::{Argument, Result, Spelling, Unrolling, spine};
+use crate::kit::{Argument, Result, Spelling, Unrolling};
 
 impl<D: Dialect> Checker<'_, D> {
     pub(super) fn spelling(&mut self, value: Term, ty: Term) -> Result<Option<Spelling>> {
         let Values { pairs, injections, roll, .. } = self.calculus.symbols.values;
         let Ground { product, sum, .. } = self.calculus.ground;
-        let (head, fields) = spine(self.engine, value);
+        let (head, fields) = self.engine.spine(value);
         let types = match (injections.iter().position(|&it| it == head), &fields[..]) {
             (Some(side), _) => vec![self.parts(sum, ty)?[side]],
             _ if head == pairs.pair => self.parts(product, ty)?.to_vec(),
@@ -93,7 +93,7 @@ impl<D: Dialect> Checker<'_, D> {
     /// Datatypes of one structure are one type, so the name that `ty` is written with comes first.
     pub(super) fn datatype_of(&mut self, ty: Term) -> Result<Option<Rc<Datatype>>> {
         let written = self.reduced(ty)?;
-        let (head, datatypes) = (spine(self.engine, written).0, &self.calculus.datatypes);
+        let (head, datatypes) = (self.engine.spine(written).0, &self.calculus.datatypes);
         if let Some(datatype) = datatypes.iter().rfind(|datatype| datatype.symbol == head) {
             return Ok(Some(datatype.clone()));
         }

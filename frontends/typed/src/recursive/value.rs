@@ -8,7 +8,7 @@ use lamnorm_engine::{Form, SymbolKind, Term, View};
 
 use super::symbols::Symbols;
 use super::{Checker, Dialect};
-use crate::kit::{MAX_NODES, Result, STEPS, spine};
+use crate::kit::{MAX_NODES, Result, STEPS};
 
 /// How many distinct parts of a value are looked at to see whether it is too large, and the steps
 /// for each. A value that doubles with each part passes the limit within 25 of them.
@@ -68,7 +68,7 @@ impl<D: Dialect> Checker<'_, D> {
         known.insert(term, 1);
         let exposed =
             self.briefly(SAMPLE.1, |kit| kit.normalize(term, &kit.options().form(Form::WeakHead)))?;
-        let (head, fields) = spine(self.engine, exposed.unwrap_or(term));
+        let (head, fields) = self.engine.spine(exposed.unwrap_or(term));
         let mut size = 1_u64;
         if matches!(self.engine.view(head), View::Symbol(SymbolKind::Constructor)) {
             for field in fields {

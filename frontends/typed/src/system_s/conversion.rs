@@ -10,7 +10,7 @@ use lamnorm_engine::{Term, View};
 use super::positivity::Occurrences;
 use super::syntax::Expr;
 use super::{Checker, Sort};
-use crate::kit::{Result, spine};
+use crate::kit::Result;
 
 /// How often names are unfolded, one inside another, before the checker gives up. Without a bound,
 /// comparing two recursive types of the same shape would never end.
@@ -91,7 +91,7 @@ impl Checker<'_> {
         if let [View::Lam(a), View::Lam(b)] = sides.map(|side| self.engine.view(side)) {
             return self.joinable(a, b, fuel);
         }
-        let [left, right] = sides.map(|side| spine(self.engine, side));
+        let [left, right] = sides.map(|side| self.engine.spine(side));
         if left.0 == right.0 && left.1.len() == right.1.len() {
             for (a, b) in left.1.into_iter().zip(right.1) {
                 if !self.joinable(a, b, fuel)? {
@@ -112,7 +112,7 @@ impl Checker<'_> {
 
     /// `T A…`, if `exposed` is `X A…` and a closure has `X ↦ T`.
     pub(super) fn unfold(&mut self, exposed: Term) -> Option<Term> {
-        let (head, arguments) = spine(self.engine, exposed);
+        let (head, arguments) = self.engine.spine(exposed);
         let body = *self.calculus.recursion.bodies.get(&head)?;
         Some(self.engine.apps(body, arguments))
     }

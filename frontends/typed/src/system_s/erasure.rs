@@ -13,7 +13,7 @@ use super::meaning::{bound_sort, doublings, is_kind};
 use super::syntax::{Binder, Declaration, Expr, Form};
 use super::unknowns::Unknowns;
 use super::{Binding, Checker, Role, Sort};
-use crate::kit::{Infix, Listing, Name, Phrase, Result, Span, spine};
+use crate::kit::{Infix, Listing, Name, Phrase, Result, Span};
 
 pub(super) struct Target {
     pub listing: Listing,
@@ -252,7 +252,7 @@ impl Checker<'_> {
     fn erase_part(&mut self, ty: Term, kind: Term) -> Result<Phrase> {
         let symbols = self.calculus.symbols;
         let ty = self.folded_head(ty)?;
-        let (head, arguments) = spine(self.engine, ty);
+        let (head, arguments) = self.engine.spine(ty);
         let kind = self.weak_head(kind)?;
         self.nested(|kit| match (kit.engine.view(head), &arguments[..]) {
             (View::Lam(_), _) if let Some(product) = kit.product(kind) => {

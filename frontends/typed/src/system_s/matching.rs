@@ -10,7 +10,7 @@ use super::conversion::{MAX_UNFOLDINGS, Product};
 use super::syntax::Expr;
 use super::unknowns::Unknowns;
 use super::{Checker, Sort};
-use crate::kit::{Result, abstraction, spine};
+use crate::kit::{Result, abstraction};
 
 impl Checker<'_> {
     /// Matches two types of `subject`: the one that it has, and the one that is wanted. The first
@@ -120,7 +120,7 @@ impl Checker<'_> {
         fuel: u32,
     ) -> Result<bool> {
         let symbols = self.calculus.symbols;
-        let [(head, patterns), (other, arguments)] = sides.map(|side| spine(self.engine, side));
+        let [(head, patterns), (other, arguments)] = sides.map(|side| self.engine.spine(side));
         if let Some(position) = unknowns.position(head) {
             return self.match_flexible(unknowns, position, sides, kind, fuel);
         }
@@ -238,7 +238,7 @@ impl Checker<'_> {
         let is_numeral = self.engine.name(term).is_some_and(|name| name.parse::<u64>().is_ok());
         let term = self.engine.definition(term).filter(|_| is_numeral).unwrap_or(term);
         let [(head, patterns), (other, arguments)] =
-            [pattern, term].map(|side| spine(self.engine, side));
+            [pattern, term].map(|side| self.engine.spine(side));
         if head == other
             && patterns.len() == arguments.len()
             && self.has_unknowns(unknowns, pattern)
@@ -259,7 +259,7 @@ impl Checker<'_> {
         kind: Term,
         fuel: u32,
     ) -> Result<bool> {
-        let [(_, patterns), (head, arguments)] = sides.map(|side| spine(self.engine, side));
+        let [(_, patterns), (head, arguments)] = sides.map(|side| self.engine.spine(side));
         if patterns.is_empty() {
             let star = self.calculus.symbols.star;
             if !self.solve(unknowns, position, ty, kind)?

@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use lamnorm_engine::{Term, View};
 
 use super::{Checker, Sort};
-use crate::kit::{Result, spine};
+use crate::kit::Result;
 
 /// The polarities at which a variable occurs in the erasure of a type.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -106,7 +106,7 @@ impl Checker<'_> {
             return Ok(known);
         }
         let exposed = self.weak_head(ty)?;
-        let (head, arguments) = spine(self.engine, exposed);
+        let (head, arguments) = self.engine.spine(exposed);
         let same = Occurrences::POSITIVE;
         let parts: Vec<_> = if let Some(product) = self.product(exposed) {
             let from = product.explicit.then_some((product.from, depth, Occurrences::NEGATIVE));

@@ -6,7 +6,7 @@ use lamnorm_engine::Term;
 
 use super::conversion::Product;
 use super::{Checker, Sort};
-use crate::kit::{Result, Span, spine};
+use crate::kit::{Result, Span};
 
 /// The omitted arguments of one application, each an opaque symbol.
 #[derive(Clone)]
@@ -134,7 +134,7 @@ impl Checker<'_> {
     /// Whether `ty` has an unknown at its head.
     pub(super) fn is_flexible(&mut self, unknowns: &Unknowns, ty: Term) -> Result<bool> {
         let exposed = self.folded_head(ty)?;
-        Ok(unknowns.position(spine(self.engine, exposed).0).is_some())
+        Ok(unknowns.position(self.engine.spine(exposed).0).is_some())
     }
 
     /// Solves one unknown of kind `*` that none of the `relevant` types has, by `∀X. X`.

@@ -5,7 +5,7 @@ use lamnorm_engine::Term;
 
 use super::syntax::{Binder, Expr, Form, Operator};
 use super::{Binding, Checker, Sort};
-use crate::kit::{Error, Result, spine};
+use crate::kit::{Error, Result};
 
 /// What an expression lowers to, and its type or kind.
 pub(super) type Judged = (Term, Term);
@@ -292,7 +292,7 @@ impl<const R: bool> Checker<'_, R> {
         }
         let wanted = if sort == Sort::Term { "a type σ1 → σ2" } else { "a kind κ1 → κ2" };
         let error = self.takes_none(sort, wanted, classifier);
-        if [symbols.forall, symbols.every].contains(&spine(self.engine, exposed).0) {
+        if [symbols.forall, symbols.every].contains(&self.engine.spine(exposed).0) {
             return Err(error.note("help", "the one argument of `∀` stands in `[` `]`"));
         }
         Err(error)
