@@ -4,7 +4,7 @@ use crate::machine::{Halt, Machine, Mode, Shared, Terms};
 use crate::readback::{self, Context, Reach};
 use crate::store::{Store, SymbolId, TermId};
 use crate::symbol::{LostRules, Symbols};
-use crate::value::Parked;
+use crate::value::{Parked, Part};
 use crate::{Engine, Mark, Monitor, Options, Stop, Tuning, convert};
 
 /// How many modes keep their compiled definitions between queries.
@@ -23,6 +23,8 @@ pub(crate) struct Evaluator {
     pub(crate) spare_comparers: Vec<Box<convert::Tables>>,
     /// The stamp of values when it was made, which sets its identities apart from those of others.
     pub(crate) birth: u64,
+    /// The stacks of operations on the spot.
+    pub(crate) parts: [Vec<Part>; 2],
 }
 
 impl Evaluator {
@@ -51,7 +53,10 @@ impl Evaluator {
     /// Drops the handles whose stamps are from `first` up.
     #[inline]
     pub(crate) fn drop_handles(&mut self, first: u64) {
-        while self.stamps.pop_if(|stamp| *stamp >= first).is_some() {}
+        // Stamps rise by one or more, so that many can go at most.
+        let most = self.stamps.last().map_or(0, |last| (last + 1).saturating_sub(first));
+        let kept = (self.stamps.len() as u64).saturating_sub(most) as usize;
+        self.stamps.truncate(kept + self.stamps[kept..].partition_point(|&stamp| stamp < first));
         self.machine.handles.truncate(self.stamps.len());
     }
 }
@@ -122,6 +127,7 @@ impl Evaluators {
             parked,
             spare_comparers,
             birth: self.stamp,
+            parts: Default::default(),
         })
     }
 

@@ -98,6 +98,11 @@ impl Heap {
         4 * (self.words.len() + self.spare.len() + lists) + self.identities.bytes()
     }
 
+    /// Tells the collector whether it is the host that needs room, and not a computation.
+    pub(crate) fn set_idle(&mut self, is_idle: bool) {
+        self.policy.is_idle = is_idle;
+    }
+
     /// The bytes of the old generation. After a full collection, they are the live ones.
     pub(crate) fn old_bytes(&self) -> usize {
         4 * (self.old_top - self.nursery.end)

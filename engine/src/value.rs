@@ -35,14 +35,15 @@
 mod handle;
 mod host;
 mod meta;
-mod pattern;
 mod quote;
 mod run;
+mod spot;
 
 pub use handle::{Env, Identity, Spine, Value};
 pub(crate) use host::Parked;
 pub use host::{Answer, Host};
 pub use quote::Quote;
+pub(crate) use spot::Part;
 
 use crate::convert::are_alike;
 use crate::heap::view::APPLICATION_WORDS;
@@ -50,7 +51,7 @@ use crate::heap::{Header, Heap, Kind, Ref};
 use crate::machine::{Blocker, CLOSURE_WORDS, Terms};
 use crate::pair::Pair;
 use crate::readback::literal;
-use crate::store::Syntax;
+use crate::store::{Syntax, TermId};
 use crate::variable::Level;
 use crate::{Difference, Engine, Error, Product, Stop, Term};
 
@@ -178,29 +179,46 @@ impl Engine {
         self.forced(object, value.bound)
     }
 
-    /// The parts of `value`, if it [evaluates](Engine::force) to a [product](Engine::product).
-    #[inline]
+    /// The parts of `value`, if it [evaluates](Engine::force) to a [product](Engine::product). For a
+    /// type that is near to one as it stands, this is several times quicker than forcing it.
+    #[inline(always)]
     pub fn force_product(&mut self, value: Value) -> Result<Option<Product<Value>>, Error> {
-        let object = self.evaluated(value, true)?;
-        let (evaluator, next) =
-            (handle::present(&mut self.evaluators.values), &mut self.evaluators.stamp);
-        let heap = &evaluator.machine.heap;
-        let parts =
-            |object| (heap.header(object) == Header::NEUTRAL).then(|| heap.application(object));
-        let Some((outer, inner)) =
-            parts(object).and_then(|outer| Some((outer, parts(outer.function)?)))
-        else {
-            return Ok(None);
+        let former = self.find_product(value)?;
+        Ok((former != TermId::NONE).then(|| {
+            let [codomain, domain] = self.newest_values(value.bound);
+            Product { former: self.term(former), domain, codomain }
+        }))
+    }
+
+    /// The former of `value`, if it has one. The newest values are then its codomain and its domain.
+    fn find_product(&mut self, value: Value) -> Result<TermId, Error> {
+        self.prepare_spot()?;
+        let evaluator = handle::present(&mut self.evaluators.values);
+        let (object, terms) = (evaluator.object(value), (&mut self.store, &self.symbols));
+        let quick = match evaluator.machine.sees_solutions() {
+            true => {
+                evaluator.on_the_spot(terms, spot::PRODUCT_FUEL, |spot| spot.product(object))?
+            }
+            false => None,
         };
-        let former =
-            (heap.header(inner.function) == Header::CONSTANT).then(|| heap.term(inner.function));
-        let Some(former) = former.filter(|&term| self.symbols.is_former(term, &self.store)) else {
-            return Ok(None);
-        };
+        let Some(found) = quick else { return self.evaluate_product(value) };
+        let Some((former, [domain, codomain])) = found else { return Ok(TermId::NONE) };
         evaluator.reserve_handles(2)?;
-        let [domain, codomain] =
-            [inner, outer].each(|part| evaluator.hold(part.argument, value.bound, next));
-        Ok(Some(Product { former: self.term(former), domain, codomain }))
+        evaluator.hold(codomain, value.bound, &mut self.evaluators.stamp);
+        evaluator.hold(domain, value.bound, &mut self.evaluators.stamp);
+        Ok(former)
+    }
+
+    #[cold]
+    fn evaluate_product(&mut self, value: Value) -> Result<TermId, Error> {
+        Ok(match self.force(value)? {
+            Forced::Neutral { head: Head::Constant(former), spine }
+                if spine.len() == 2 && self.symbols.is_former(former.id, &self.store) =>
+            {
+                former.id
+            }
+            _ => TermId::NONE,
+        })
     }
 
     #[inline(always)]

@@ -1,6 +1,8 @@
 //! Bidirectional elaboration, from the surface language to core terms. Types are values, so nothing is
 //! ever substituted or shifted. The design is that of András Kovács's elaboration-zoo.
 //!
+//! The rules are not inlined, so that a deep term takes little stack.
+//!
 //! A benchmark runs this file on a plain evaluator too, whose terms and values are not `Copy`.
 #![allow(clippy::clone_on_copy)]
 
@@ -27,6 +29,8 @@ type Result<T> = std::result::Result<T, Box<Fault>>;
 
 /// A term and its type.
 type Typed = (Term, Value);
+/// A former, a domain and a codomain.
+type Product = (Former, Value, Value);
 
 pub struct Local {
     pub name: Name,
@@ -79,124 +83,171 @@ impl<'a> Elaborator<'a> {
     }
 
     fn check(&mut self, expr: Expr<'_>, ty: &Value) -> Result<Term> {
-        Ok(match (*expr, self.kernel.as_product(ty)?) {
-            // Γ, x : A ⊢ t ⇐ B  gives  Γ ⊢ λx. t ⇐ (x : A) → B, and likewise with braces.
-            (Form::Lambda(written, name, body), Some((former, domain, codomain)))
-                if written == former =>
-            {
-                self.check_lambda(name, body, domain, &codomain)?
+        match (expr, &self.kernel.as_product(ty)?) {
+            (&Form::Lambda(written, name, body), Some(product)) if written == product.0 => {
+                self.check_lambda(name, body, product)
             }
             // An implicit abstraction may be left out.
-            (_, Some((Former::Implicit, domain, codomain))) => {
-                self.check_lambda(Name::NONE, expr, domain, &codomain)?
+            (_, Some(product @ (Former::Implicit, ..))) => {
+                self.check_lambda(Name::NONE, expr, product)
             }
-            // Γ ⊢ a ⇐ A  and  Γ ⊢ b ⇐ B[a]  give  Γ ⊢ (a, b) ⇐ (x : A) × B.
-            (Form::Pair(first, second), Some((Former::Sum, domain, codomain))) => {
-                let first = self.check(first, &domain)?;
-                let ty = self.instantiate(&codomain, &first)?;
-                let second = self.check(second, &ty)?;
-                self.pair(first, second)
+            (Form::Pair(first, second), Some(sum @ (Former::Sum, ..))) => {
+                self.check_pair(first, second, sum)
             }
-            (Form::Let(name, declared, value, body), _) => {
-                self.define(name, declared, value, |this| Ok((this.check(body, ty)?, ())))?.0
+            (&Form::Let(name, declared, value, body), _) => {
+                Ok(self.define(name, declared, value, |this| Ok((this.check(body, ty)?, ())))?.0)
             }
-            (Form::Hole, _) => self.hole(),
-            // Γ ⊢ t ⇒ A  and  A ≡ B  give  Γ ⊢ t ⇐ B.
-            _ => {
-                let (term, found) = self.infer_explicit(expr)?;
-                self.unify(&found, ty)?;
-                term
-            }
-        })
+            (Form::Hole, _) => Ok(self.hole()),
+            _ => self.check_inferred(expr, ty),
+        }
     }
 
     fn infer(&mut self, expr: Expr<'_>) -> Result<Typed> {
-        Ok(match *expr {
-            Form::Name(name) => match self.locals.iter().rev().position(|it| it.name == name) {
-                Some(index) => {
-                    let ty = self.locals[self.locals.len() - 1 - index].ty.clone();
-                    (self.kernel.var(index as u32), ty)
-                }
-                None => self.globals[name.0 as usize]
-                    .clone()
-                    .ok_or_else(|| Box::new(Fault::Unknown(name)))?,
-            },
-            Form::Constant(Constant::Tt) => (
-                self.kernel.constant(Constant::Tt),
-                self.eval(&self.kernel.constant(Constant::Unit))?,
-            ),
-            Form::Constant(ty) => (self.kernel.constant(ty), self.universe.clone()),
-            Form::Hole => {
-                let ty = self.hole();
-                (self.hole(), self.eval(&ty)?)
-            }
-            // Γ ⊢ A ⇐ U  and  Γ, x : A ⊢ B ⇐ U  give  Γ ⊢ (x : A) → B ⇒ U, and likewise for the others.
+        match *expr {
+            Form::Name(name) => self.look_up(name),
+            Form::Constant(constant) => self.infer_constant(constant),
+            Form::Hole => self.check_type(expr).map(|(_, ty)| (self.hole(), ty)),
             Form::Product(former, name, domain, body) => {
-                let ((domain, ty), universe) = (self.check_type(domain)?, self.universe.clone());
-                let body = self.assume(name, ty, |this, _| this.check(body, &universe))?;
-                (self.kernel.product(former, name, domain, body), universe)
+                self.infer_product(former, name, domain, body)
             }
-            // Γ, x : ?A ⊢ t ⇒ B  gives  Γ ⊢ λx. t ⇒ (x : ?A) → B.
-            Form::Lambda(former, name, body) => {
-                let (domain, ty) = self.check_type(&Form::Hole)?;
-                let (body, codomain) = self.assume(name, ty, |this, _| {
-                    let (body, ty) = this.infer_explicit(body)?;
-                    Ok((body, this.kernel.quote(&ty, &this.env)?))
-                })?;
-                let ty = self.kernel.product(former, name, domain, codomain);
-                (self.kernel.lam(name, body), self.eval(&ty)?)
-            }
-            // Γ ⊢ f ⇒ (x : A) → B  and  Γ ⊢ a ⇐ A  give  Γ ⊢ f a ⇒ B[a].
+            Form::Lambda(former, name, body) => self.infer_lambda(former, name, body),
             Form::Apply(former, function, argument) => {
-                let (function, domain, codomain) = self.infer_product(function, former)?;
-                let argument = self.check(argument, &domain)?;
-                let ty = self.instantiate(&codomain, &argument)?;
-                (self.kernel.app(function, argument), ty)
+                self.infer_application(former, function, argument)
             }
-            // Γ ⊢ p ⇒ (x : A) × B  gives  Γ ⊢ p.1 ⇒ A  and  Γ ⊢ p.2 ⇒ B[p.1].
-            Form::Project(field, pair) => {
-                let (pair, domain, codomain) = self.infer_product(pair, Former::Sum)?;
-                let first = self.kernel.app(self.kernel.constant(Constant::First), pair.clone());
-                if field == Constant::First {
-                    return Ok((first, domain));
-                }
-                let ty = self.instantiate(&codomain, &first)?;
-                (self.kernel.app(self.kernel.constant(field), pair), ty)
-            }
-            // Γ ⊢ a ⇒ A  and  Γ ⊢ b ⇒ B  give  Γ ⊢ (a, b) ⇒ A × B.
-            Form::Pair(first, second) => {
-                let (first, left) = self.infer_explicit(first)?;
-                let (second, right) = self.infer_explicit(second)?;
-                let domain = self.kernel.quote(&left, &self.env)?;
-                let body = self.assume(Name::NONE, left, |this, _| {
-                    Ok(this.kernel.quote(&right, &this.env)?)
-                })?;
-                let ty = self.kernel.product(Former::Sum, Name::NONE, domain, body);
-                (self.pair(first, second), self.eval(&ty)?)
-            }
+            Form::Pair(first, second) => self.infer_pair(first, second),
+            Form::Project(field, pair) => self.infer_projection(field, pair),
             Form::Let(name, declared, value, body) => {
-                self.define(name, declared, value, |this| this.infer(body))?
+                self.define(name, declared, value, |this| this.infer(body))
             }
-        })
+        }
     }
 
+    /// `Γ ⊢ t ⇐ B`, if `Γ ⊢ t ⇒ A` and `A ≡ B`.
+    fn check_inferred(&mut self, expr: Expr<'_>, ty: &Value) -> Result<Term> {
+        let mut typed = self.infer(expr)?;
+        self.insert(&mut typed)?;
+        self.unify(&typed.1, ty).map(|()| typed.0)
+    }
+
+    /// `Γ ⊢ λx. t ⇐ (x : A) → B`, if `Γ, x : A ⊢ t ⇐ B`. Likewise with braces.
+    #[inline(never)]
+    fn check_lambda(
+        &mut self,
+        name: Name,
+        body: Expr<'_>,
+        (_, domain, codomain): &Product,
+    ) -> Result<Term> {
+        let body = self.assume(name, domain.clone(), |this, variable| {
+            let ty = this.kernel.apply(codomain, &variable)?;
+            this.check(body, &ty)
+        })?;
+        Ok(self.kernel.lam(name, body))
+    }
+
+    /// `Γ ⊢ (a, b) ⇐ (x : A) × B`, if `Γ ⊢ a ⇐ A` and `Γ ⊢ b ⇐ B[a]`.
+    #[inline(never)]
+    fn check_pair(
+        &mut self,
+        first: Expr<'_>,
+        second: Expr<'_>,
+        (_, domain, codomain): &Product,
+    ) -> Result<Term> {
+        let first = self.check(first, domain)?;
+        let ty = self.instantiate(codomain, &first)?;
+        let second = self.check(second, &ty)?;
+        Ok(self.pair(first, second))
+    }
+
+    #[inline(never)]
     fn check_type(&mut self, expr: Expr<'_>) -> Result<(Term, Value)> {
         let term = self.check(expr, &self.universe.clone())?;
         self.eval(&term).map(|value| (term, value))
     }
 
-    fn check_lambda(
+    #[inline(never)]
+    fn look_up(&mut self, name: Name) -> Result<Typed> {
+        match self.locals.iter().rev().zip(0..).find(|(local, _)| local.name == name) {
+            Some((local, index)) => Ok((self.kernel.var(index), local.ty.clone())),
+            None => {
+                self.globals[name.0 as usize].clone().ok_or_else(|| Fault::Unknown(name).into())
+            }
+        }
+    }
+
+    /// `Γ ⊢ tt ⇒ Unit`, `Γ ⊢ Unit ⇒ U` and `Γ ⊢ U ⇒ U`.
+    #[inline(never)]
+    fn infer_constant(&mut self, constant: Constant) -> Result<Typed> {
+        let ty = match constant {
+            Constant::Tt => self.eval(&self.kernel.constant(Constant::Unit))?,
+            _ => self.universe.clone(),
+        };
+        Ok((self.kernel.constant(constant), ty))
+    }
+
+    /// `Γ ⊢ (x : A) → B ⇒ U`, if `Γ ⊢ A ⇐ U` and `Γ, x : A ⊢ B ⇐ U`. Likewise for the other formers.
+    #[inline(never)]
+    fn infer_product(
         &mut self,
+        former: Former,
         name: Name,
+        domain: Expr<'_>,
         body: Expr<'_>,
-        domain: Value,
-        codomain: &Value,
-    ) -> Result<Term> {
-        let body = self.assume(name, domain, |this, variable| {
-            let ty = this.kernel.apply(codomain, &variable)?;
-            this.check(body, &ty)
+    ) -> Result<Typed> {
+        let ((domain, ty), universe) = (self.check_type(domain)?, self.universe.clone());
+        let body = self.assume(name, ty, |this, _| this.check(body, &universe))?;
+        Ok((self.kernel.product(former, name, domain, body), universe))
+    }
+
+    /// `Γ ⊢ λx. t ⇒ (x : ?A) → B`, if `Γ, x : ?A ⊢ t ⇒ B`.
+    #[inline(never)]
+    fn infer_lambda(&mut self, former: Former, name: Name, body: Expr<'_>) -> Result<Typed> {
+        let (domain, ty) = self.check_type(&Form::Hole)?;
+        let (body, codomain) = self.assume(name, ty, |this, _| {
+            let mut typed = this.infer(body)?;
+            this.insert(&mut typed)?;
+            Ok((typed.0, this.kernel.quote(&typed.1, &this.env)?))
         })?;
-        Ok(self.kernel.lam(name, body))
+        let ty = self.kernel.product(former, name, domain, codomain);
+        Ok((self.kernel.lam(name, body), self.eval(&ty)?))
+    }
+
+    /// `Γ ⊢ f a ⇒ B[a]`, if `Γ ⊢ f ⇒ (x : A) → B` and `Γ ⊢ a ⇐ A`.
+    #[inline(never)]
+    fn infer_application(
+        &mut self,
+        former: Former,
+        function: Expr<'_>,
+        argument: Expr<'_>,
+    ) -> Result<Typed> {
+        let mut function = self.infer(function)?;
+        let (_, domain, codomain) = self.expect(former, &mut function)?;
+        let argument = self.check(argument, &domain)?;
+        let ty = self.instantiate(&codomain, &argument)?;
+        Ok((self.kernel.app(function.0, argument), ty))
+    }
+
+    /// `Γ ⊢ (a, b) ⇒ A × B`, if `Γ ⊢ a ⇒ A` and `Γ ⊢ b ⇒ B`.
+    #[inline(never)]
+    fn infer_pair(&mut self, first: Expr<'_>, second: Expr<'_>) -> Result<Typed> {
+        let ((first, left), (second, right)) = (self.infer(first)?, self.infer(second)?);
+        let domain = self.kernel.quote(&left, &self.env)?;
+        let body =
+            self.assume(Name::NONE, left, |this, _| Ok(this.kernel.quote(&right, &this.env)?))?;
+        let ty = self.kernel.product(Former::Sum, Name::NONE, domain, body);
+        Ok((self.pair(first, second), self.eval(&ty)?))
+    }
+
+    /// `Γ ⊢ p.1 ⇒ A` and `Γ ⊢ p.2 ⇒ B[p.1]`, if `Γ ⊢ p ⇒ (x : A) × B`.
+    #[inline(never)]
+    fn infer_projection(&mut self, field: Constant, pair: Expr<'_>) -> Result<Typed> {
+        let mut pair = self.infer(pair)?;
+        let (_, domain, codomain) = self.expect(Former::Sum, &mut pair)?;
+        let first = self.kernel.app(self.kernel.constant(Constant::First), pair.0.clone());
+        if field == Constant::First {
+            return Ok((first, domain));
+        }
+        let ty = self.instantiate(&codomain, &first)?;
+        Ok((self.kernel.app(self.kernel.constant(field), pair.0), ty))
     }
 
     fn annotated(&mut self, ty: Option<Expr<'_>>, expr: Expr<'_>) -> Result<Typed> {
@@ -205,41 +256,37 @@ impl<'a> Elaborator<'a> {
         Ok((self.check(expr, &ty)?, ty))
     }
 
-    /// Like `infer`, and applies the term to a hole for each implicit argument.
-    fn infer_explicit(&mut self, expr: Expr<'_>) -> Result<Typed> {
-        let (mut term, mut ty) = self.infer(expr)?;
-        while let Some((Former::Implicit, _, codomain)) = self.kernel.as_product(&ty)? {
+    /// Applies a term to a hole for each implicit argument. Gives its type then, if that is a product.
+    #[inline(never)]
+    fn insert(&mut self, (term, ty): &mut Typed) -> Result<Option<Product>> {
+        loop {
+            let product = self.kernel.as_product(ty)?;
+            let Some((Former::Implicit, _, codomain)) = product else { return Ok(product) };
             let hole = self.hole();
-            ty = self.instantiate(&codomain, &hole)?;
-            term = self.kernel.app(term, hole);
+            *ty = self.instantiate(&codomain, &hole)?;
+            *term = self.kernel.app(term.clone(), hole);
         }
-        Ok((term, ty))
     }
 
-    /// The term of `expr`, and the two parts of its type, which must be a product of this kind.
-    fn infer_product(&mut self, expr: Expr<'_>, former: Former) -> Result<(Term, Value, Value)> {
-        let (term, mut ty) =
-            if former == Former::Implicit { self.infer(expr)? } else { self.infer_explicit(expr)? };
-        loop {
-            match self.kernel.as_product(&ty)? {
-                Some((found, domain, codomain)) if found == former => {
-                    return Ok((term, domain, codomain));
-                }
-                _ => {
-                    let (_, wanted) = self.check_type(&Form::Product(
-                        former,
-                        Name::NONE,
-                        &Form::Hole,
-                        &Form::Hole,
-                    ))?;
-                    self.unify(&ty, &wanted)?;
-                    ty = wanted;
-                }
-            }
+    /// The type of a term as a product of this kind. If it is not yet known, it becomes one of two holes.
+    #[inline(never)]
+    fn expect(&mut self, former: Former, typed: &mut Typed) -> Result<Product> {
+        let product = match former {
+            Former::Implicit => self.kernel.as_product(&typed.1)?,
+            _ => self.insert(typed)?,
+        };
+        if let Some(product) = product.filter(|product| product.0 == former) {
+            return Ok(product);
         }
+        let (_, wanted) =
+            self.check_type(&Form::Product(former, Name::NONE, &Form::Hole, &Form::Hole))?;
+        self.unify(&typed.1, &wanted)?;
+        typed.1 = wanted;
+        self.expect(former, typed)
     }
 
     /// A new metavariable, applied to the bound variables that it may depend on.
+    #[inline(never)]
     fn hole(&mut self) -> Term {
         let indices = (0..self.locals.len() as u32).rev();
         let bound = indices.zip(&self.locals).filter(|(_, local)| local.is_bound);
@@ -261,6 +308,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Elaborates a `let`, whose body `inside` elaborates. In the core it is a redex.
+    #[inline(never)]
     fn define<T>(
         &mut self,
         name: Name,
@@ -301,11 +349,13 @@ impl<'a> Elaborator<'a> {
     }
 
     /// `B[a]`, for the codomain `λx. B`.
+    #[inline(never)]
     fn instantiate(&mut self, codomain: &Value, argument: &Term) -> Result<Value> {
         let argument = self.eval(argument)?;
         Ok(self.kernel.apply(codomain, &argument)?)
     }
 
+    #[inline(never)]
     fn unify(&mut self, found: &Value, wanted: &Value) -> Result<()> {
         let is_equal = self.kernel.unify(found, wanted)?;
         if is_equal { Ok(()) } else { Err(Fault::Mismatch(found.clone(), wanted.clone()).into()) }

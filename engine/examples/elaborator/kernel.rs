@@ -66,6 +66,7 @@ impl Kernel {
         self.engine.apply(*function, *argument)
     }
 
+    #[inline(always)]
     pub fn as_product(&mut self, ty: &Value) -> Result<Option<(Former, Value, Value)>, Error> {
         let product = self.engine.force_product(*ty)?;
         Ok(product.map(|it| (self.theory.former(it.former), it.domain, it.codomain)))

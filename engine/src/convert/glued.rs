@@ -29,12 +29,9 @@ impl Comparison<'_> {
             && heap.term(heap.head(heap.call(next).spine).0) == symbol
     }
 
-    /// The higher of two is unfolded first.
     fn rank(&self, symbol: TermId) -> (u32, TermId) {
         match self.terms.store.syntax(symbol) {
-            Syntax::Symbol(symbol) => {
-                (self.terms.symbols[symbol].hints.height, self.terms.symbols[symbol].age)
-            }
+            Syntax::Symbol(symbol) => self.terms.symbols[symbol].rank(),
             _ => unreachable!("a glued value has a symbol at its head"),
         }
     }

@@ -4,18 +4,17 @@
 //! anything that rests on one, and taking one back changes no object. Whoever gets a stuck call from the
 //! machine asks [`Machine::unblock`] for a new object, in which the solutions stand.
 
+mod blocked;
 mod occurs;
 
 use smallvec::SmallVec;
 
 use super::walk::CLOSURE_WORDS;
-use super::{Halt, Machine, Terms};
+use super::{Machine, Terms};
 use crate::Stop;
-use crate::hash::IdMap;
-use crate::heap::view::{APPLICATION_WORDS, Call};
-use crate::heap::{Header, Heap, Kind, Ref};
-use crate::store::{SymbolId, Syntax, TermId};
-use crate::symbol::{Meaning, Symbols};
+use crate::heap::{Header, Heap, Ref};
+use crate::store::{SymbolId, TermId};
+use crate::symbol::Symbols;
 use crate::value::Value;
 
 /// The words to apply a solution to one more argument.
@@ -96,9 +95,15 @@ impl Metas {
     }
 
     /// Gives the unsolved `meta` the closed `solution`, unless that leads to it. Says whether it did.
+    /// All the symbols of the solution are in `body`.
     #[inline]
-    pub(crate) fn solve(&mut self, meta: SymbolId, solution: TermId, terms: Terms<'_>) -> bool {
-        let Some(is_ground) = self.avoids(meta, solution, terms) else { return false };
+    pub(crate) fn solve(
+        &mut self,
+        meta: SymbolId,
+        [solution, body]: [TermId; 2],
+        terms: Terms<'_>,
+    ) -> bool {
+        let Some(is_ground) = self.avoids(meta, body, terms) else { return false };
         *self.change(meta, terms.symbols, Change::Solved) = Entry { solution, is_ground };
         true
     }
@@ -169,176 +174,39 @@ impl Machine {
         self.stack.is_empty() && !self.metas.is_hidden
     }
 
-    /// The open metavariable at the head of `value`, if that is a stuck call, and its arguments' number.
+    /// The open metavariable at the head of `value`, if that is a stuck call or a bare symbol, and its
+    /// spine.
     #[inline(always)]
-    pub(crate) fn meta_at_head(&self, value: Ref, terms: Terms<'_>) -> Option<(SymbolId, usize)> {
-        let call = (self.heap.header(value) == Header::CALL).then(|| self.heap.call(value))?;
-        let (head, count) = self.heap.head(call.spine);
-        Some((terms.symbols.open_meta(self.heap.term(head), terms.store)?, count))
+    fn meta_at_head(&self, value: Ref, terms: Terms<'_>) -> Option<(SymbolId, Ref)> {
+        let spine = matches!(self.heap.header(value), Header::CALL | Header::SYMBOL)
+            .then(|| self.heap.rigid(value))?;
+        let (head, _) = self.heap.head(spine);
+        Some((terms.symbols.open_meta(self.heap.term(head), terms.store)?, spine))
     }
 
     /// Says what blocks the current object, which is a stuck call, and removes what has been solved.
     #[inline]
     pub(crate) fn unblock(&mut self, terms: Terms<'_>) -> Result<Blocker, Stop> {
-        let Some((meta, count)) = self.meta_at_head(self.current, terms) else {
+        let Some((meta, spine)) = self.meta_at_head(self.current, terms) else {
             return self.unblock_arguments(terms);
         };
         let Some(solution) = self.metas.solution(meta, terms.symbols) else {
             return Ok(Blocker::Head(terms.symbols[meta].term.id));
         };
-        self.pay_for_solution()?;
+        let (_, count) = self.heap.head(spine);
+        // It counts as a step, since `?m ?m` is a loop if `?m` is `λx. x x`.
+        self.pay(1)?;
         self.reserve(WORDS * (1 + count), 0)?;
-        self.current = self.apply_solution(solution, self.current, terms);
+        self.current = self.apply_solution(solution, self.heap.rigid(self.current), terms);
         Ok(Blocker::Removed)
     }
 
-    /// It counts as a step, since `?m ?m` is a loop if `?m` is `λx. x x`.
-    #[inline(always)]
-    fn pay_for_solution(&mut self) -> Result<(), Stop> {
-        if let Err(Halt::Stopped(stop)) = self.afford(1) {
-            return Err(stop);
-        }
-        self.meter.take(1);
-        Ok(())
-    }
-
-    /// `solution` applied to the arguments of `call`.
-    #[inline(always)]
-    fn apply_solution(&mut self, solution: TermId, call: Ref, terms: Terms<'_>) -> Ref {
-        let (mut body, mut environment) = (solution, Heap::EMPTY);
-        let mut arguments = SmallVec::<[Ref; 16]>::new();
-        if !self.is_constant(&mut body, self.heap.call(call).spine, terms) {
-            arguments.extend(self.heap.arguments(self.heap.call(call).spine));
-        }
-        while let (Syntax::Lam(inner), Some(&argument)) =
-            (terms.store.syntax(body), arguments.last())
-        {
-            (body, environment) = (inner, self.heap.bind(argument, environment));
-            arguments.pop();
-        }
-        let function = self.close_shared(body, environment, terms);
+    /// The closed `function` applied to the arguments of `spine`.
+    fn apply_solution(&mut self, function: TermId, spine: Ref, terms: Terms<'_>) -> Ref {
+        let arguments: SmallVec<[Ref; 16]> = self.heap.arguments(spine).collect();
+        let function = self.close_shared(function, Heap::EMPTY, terms);
         arguments
             .into_iter()
-            .rfold(function, |function, argument| self.heap.suspended(function, argument))
+            .rfold(function, |function, argument| self.apply_lazily(function, argument, terms))
     }
-
-    /// If `function` takes the arguments of `spine` and ignores them, this replaces it by its body.
-    #[inline(always)]
-    fn is_constant(&self, function: &mut TermId, spine: Ref, terms: Terms<'_>) -> bool {
-        let body = self.heap.arguments(spine).try_fold(*function, |term, _| {
-            if let Syntax::Lam(body) = terms.store.syntax(term) { Some(body) } else { None }
-        });
-        let body = body.filter(|&body| terms.store.node(body).is_closed());
-        body.map(|body| *function = body).is_some()
-    }
-
-    /// The same, for a call of a symbol with rules. It copies the way to each solved metavariable.
-    fn unblock_arguments(&mut self, terms: Terms<'_>) -> Result<Blocker, Stop> {
-        let survey = loop {
-            let survey = self.survey(terms);
-            if survey.stale.is_empty() {
-                return Ok(survey.unsolved.map_or(Blocker::None, Blocker::Argument));
-            }
-            if self.heap.has_room(survey.words) {
-                break survey;
-            }
-            self.reserve(survey.words, 0)?;
-        };
-        let mut copies = IdMap::<usize, Ref>::default();
-        for old in survey.stale {
-            let solved = self.meta_at_head(old, terms);
-            self.current = match solved.and_then(|meta| self.metas.solution(meta.0, terms.symbols))
-            {
-                Some(solution) => self.apply_solution(solution, old, terms),
-                None => {
-                    let heap = &mut self.heap;
-                    let arguments: SmallVec<[Ref; 16]> = heap.arguments(heap.rigid(old)).collect();
-                    let (head, _) = heap.head(heap.rigid(old));
-                    let spine = arguments.into_iter().rfold(head, |spine, argument| {
-                        let copy = copies.get(&heap.unglue(heap.resolve(argument)).address());
-                        heap.neutral(spine, *copy.unwrap_or(&argument))
-                    });
-                    match heap.kind(old) {
-                        Kind::Call => heap.new_call(Call { spine, stuck: false, saturated: false }),
-                        _ => spine,
-                    }
-                }
-            };
-            copies.insert(old.address(), self.current);
-        }
-        self.pay_for_solution()?;
-        Ok(Blocker::Removed)
-    }
-
-    /// Goes through what the rules that failed on the current call may have looked at.
-    fn survey(&mut self, terms: Terms<'_>) -> Survey {
-        let (mut survey, mut is_stale) = (Survey::default(), IdMap::<usize, bool>::default());
-        let mut todo = SmallVec::<[(Ref, bool); 8]>::from_slice(&[(self.current, false)]);
-        while let Some((object, is_finished)) = todo.pop() {
-            self.meter.visit(1);
-            let parts = self.inspected(object, terms);
-            let meta = self.meta_at_head(object, terms).map(|(meta, _)| meta);
-            let has_changed = match meta {
-                _ if is_finished => {
-                    parts.iter().any(|it| is_stale.get(&it.address()) == Some(&true))
-                }
-                None if parts.is_empty() => continue,
-                _ if is_stale.contains_key(&object.address()) => continue,
-                Some(meta) if self.metas.solution(meta, terms.symbols).is_some() => true,
-                Some(meta) => {
-                    survey.unsolved.get_or_insert(terms.symbols[meta].term.id);
-                    false
-                }
-                None => {
-                    todo.push((object, true));
-                    todo.extend(parts.into_iter().map(|part| (part, false)));
-                    false
-                }
-            };
-            is_stale.insert(object.address(), has_changed);
-            if has_changed {
-                let (_, count) = self.heap.head(self.heap.rigid(object));
-                survey.words += WORDS.max(APPLICATION_WORDS) * (1 + count);
-                survey.stale.push(object);
-            }
-        }
-        survey
-    }
-
-    /// The arguments of `value` that a rule may have looked into, and that are stuck calls or neutral.
-    fn inspected(&mut self, value: Ref, terms: Terms<'_>) -> SmallVec<[Ref; 4]> {
-        let (spine, heap) = (self.heap.rigid(value), &mut self.heap);
-        let (head, count) = heap.head(spine);
-        let head = (heap.kind(value) == Kind::Call).then(|| terms.store.syntax(heap.term(head)));
-        let (positions, is_deep) = match head {
-            Some(Syntax::Symbol(symbol)) => {
-                let symbol = &terms.symbols[symbol];
-                let arity = symbol.arity_within(count).unwrap_or(0);
-                match symbol.meaning {
-                    Meaning::Eliminator { .. } => (arity.saturating_sub(1)..arity, false),
-                    Meaning::Declared(_) => (0..arity, true),
-                    _ => (0..arity, false),
-                }
-            }
-            _ => (0..count, true),
-        };
-        let arguments = heap.arguments(spine).skip(count - positions.end).take(positions.len());
-        let mut parts: SmallVec<[Ref; 4]> = arguments.collect();
-        parts.retain(|part| {
-            *part = heap.unglue(heap.resolve(*part));
-            let kind = heap.kind(*part);
-            heap.is_value(*part) && (kind == Kind::Call || is_deep && kind == Kind::Neutral)
-        });
-        parts
-    }
-}
-
-/// The metavariables that rules have met in a call.
-#[derive(Default)]
-struct Survey {
-    /// The objects on the way to a solved one, each after its parts.
-    stale: Vec<Ref>,
-    /// What copies of those take.
-    words: usize,
-    unsolved: Option<TermId>,
 }

@@ -1,7 +1,8 @@
 //! What conversion and the host's operations can do without starting the machine.
 
 use super::walk::CLOSURE_WORDS;
-use super::{Bodies, Machine, Terms};
+use super::{Bodies, Halt, Machine, Terms};
+use crate::Stop;
 use crate::heap::view::{APPLICATION_WORDS, Call, GLUED_WORDS, Stored};
 use crate::heap::{Header, Kind, Ref};
 use crate::store::{Syntax, TermId};
@@ -38,6 +39,16 @@ impl Recent {
 }
 
 impl Machine {
+    /// Pays for `steps` that have been taken outside a run, where no alarm can halt anything.
+    #[inline(always)]
+    pub(crate) fn pay(&mut self, steps: u32) -> Result<(), Stop> {
+        if let Err(Halt::Stopped(stop)) = self.afford(steps) {
+            return Err(stop);
+        }
+        self.meter.take(steps);
+        Ok(())
+    }
+
     /// An object for `term` in `environment`, which may have been made before.
     #[inline(always)]
     pub(crate) fn close_shared(&mut self, term: TermId, environment: Ref, terms: Terms<'_>) -> Ref {

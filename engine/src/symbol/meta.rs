@@ -122,6 +122,8 @@ impl Engine {
         }
         // Its solution is unfolded before any other symbol.
         let (name, hints) = (Box::default(), Hints::new().height(u32::MAX));
+        // If there is no room to spare, `push` finds what it needs.
+        _ = crate::reserve::reserve(&mut self.symbols.table, 1, usize::MAX);
         self.symbols.table.push(Symbol { name, meaning, term, age: id, hints, is_meta: true });
         term
     }

@@ -97,6 +97,12 @@ impl Symbol {
         }
     }
 
+    /// Of two symbols, the higher is unfolded first.
+    #[inline]
+    pub(crate) fn rank(&self) -> (u32, TermId) {
+        (self.hints.height, self.age)
+    }
+
     pub(crate) fn rules(&self) -> &[Rule] {
         match &self.meaning {
             Meaning::Eliminator { rules: Rules(Some(list)), .. }
@@ -220,7 +226,7 @@ impl Symbols {
 
     #[inline]
     pub(crate) fn bytes(&self) -> usize {
-        self.table.capacity() * size_of::<Symbol>()
+        self.table.capacity().min(2 * self.table.len() + 4) * size_of::<Symbol>()
             + self.free.capacity() * size_of::<(Box<str>, Term)>()
             + self.rule_log.capacity() * size_of::<(SymbolId, TermId)>()
             + self.rule_log.len() * 2 * size_of::<Rule>()

@@ -165,9 +165,9 @@ impl Evaluator {
         if self.stamps.len() + more > 1 << 31 {
             return Err(Stop::Handles);
         }
-        let more = more.max(self.stamps.len()).max(64);
-        self.machine.handles.reserve(more, 0)?;
-        self.stamps.try_reserve_exact(more).or(Err(Stop::Memory))
+        let limit = self.machine.meter.memory_left(0);
+        crate::reserve::reserve(&mut self.stamps, more.max(64), limit)?;
+        self.machine.handles.reserve(self.stamps.capacity() - self.stamps.len(), 0)
     }
 
     /// A new handle, which takes the stamp `next`.
@@ -185,6 +185,15 @@ impl Engine {
     #[inline]
     pub(super) fn evaluator_of(&mut self, _: Value) -> &mut Evaluator {
         present(&mut self.evaluators.values)
+    }
+
+    /// The two handles that have just been made, the older first.
+    #[inline(always)]
+    pub(super) fn newest_values(&mut self, bound: u32) -> [Value; 2] {
+        let (end, next) =
+            (present(&mut self.evaluators.values).stamps.len() as u32, self.evaluators.stamp);
+        let value = |back| Value { stamp: next - u64::from(back), position: end - back, bound };
+        [value(2), value(1)]
     }
 
     /// Handles for the arguments of `value`, which is evaluated, and its head.

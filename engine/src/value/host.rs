@@ -4,7 +4,7 @@
 //! is *parked* meanwhile: its references and frames stay where they are, under a floor that the host's
 //! own operations do not go below.
 
-use super::pattern::solve_on_the_spot;
+use super::spot::CONVERSION_FUEL;
 use super::{Forced, KEPT_UNFOLDINGS, Quote, Value, handle};
 use crate::convert::{self, Outcome, Reply};
 use crate::evaluator::Evaluator;
@@ -150,13 +150,16 @@ impl Evaluator {
                 }
                 Outcome::Flexible { depth, .. } if !solves_patterns => break (depth, None),
                 Outcome::Flexible { depth, is_guess } => {
-                    if !solve_on_the_spot(machine, sides(&machine.held), store, symbols) {
+                    let sides = sides(&machine.held);
+                    if !self.on_the_spot((store, symbols), CONVERSION_FUEL, |spot| {
+                        spot.solve(sides, depth)
+                    })? {
                         break (depth, Some(if is_guess { Quote::Folded } else { Quote::Normal }));
                     }
                 }
             }
             let terms = Terms { store, symbols };
-            outcome = self.comparer.resume(machine, terms, Reply::Decided(true))?;
+            outcome = self.comparer.resume(&mut self.machine, terms, Reply::Decided(true))?;
         };
         let sides = sides(&self.machine.held);
         // The handles of the sides come before any mark of the host.
@@ -225,12 +228,41 @@ impl Engine {
         position: Option<Value>,
         host: &mut H,
     ) -> Result<bool, H::Error> {
-        let Err(sides) = self.first_look(left, right) else { return Ok(true) };
+        let look = match self.symbols.first_meta().is_some() && host.solves_patterns() {
+            true => self.unify_on_the_spot(left, right)?,
+            false => self.first_look(left, right),
+        };
+        let Err(sides) = look else { return Ok(true) };
         let depth = left.level().max(right.level()).max(position.unwrap_or(left).level());
         let position = position.map_or(Heap::TUPLE, |it| self.evaluator_of(it).object(it));
         self.converse(sides, position, depth, host)
     }
 
+    /// Takes the place of the first look where there are metavariables, which that cannot see through.
+    #[inline(never)]
+    fn unify_on_the_spot(
+        &mut self,
+        left: Value,
+        right: Value,
+    ) -> Result<Result<(), [Ref; 2]>, Error> {
+        self.prepare_spot()?;
+        let (evaluator, stamp) =
+            (handle::present(&mut self.evaluators.values), self.evaluators.stamp);
+        let (sides, depth) =
+            ([left, right].each(|side| evaluator.object(side)), left.level().max(right.level()));
+        if evaluator.machine.sees_solutions() {
+            (evaluator.machine.metas.stamp, self.evaluators.stamp) = (stamp, stamp + 1);
+            let terms = (&mut self.store, &self.symbols);
+            let outcome =
+                evaluator.on_the_spot(terms, CONVERSION_FUEL, |spot| spot.unify(sides, depth));
+            if outcome.inspect_err(|_| evaluator.machine.metas.undo_since(stamp))? {
+                return Ok(Ok(()));
+            }
+        }
+        Ok(self.first_look(left, right))
+    }
+
+    #[inline(never)]
     fn converse<H: Host>(
         &mut self,
         sides: [Ref; 2],

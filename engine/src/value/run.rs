@@ -9,6 +9,9 @@ use crate::symbol::Symbols;
 use crate::variable::Level;
 use crate::{Engine, Error, Options, Stats, Stop};
 
+/// The heap words that few operations on the spot go beyond.
+const SPOT_WORDS: usize = 256;
+
 impl Engine {
     /// Sets the limits, η and native code for the operations on [values](crate::value), and starts
     /// their accounts from zero. The limits cover all of them together, until this is called again.
@@ -93,7 +96,19 @@ impl Engine {
 
     #[cold]
     fn make_room(&mut self, words: usize) -> Result<(), Error> {
-        self.run(|evaluator, _, _| Ok(evaluator.machine.reserve(words, 0)?))
+        self.run(|Evaluator { machine, .. }, _, _| {
+            machine.heap.set_idle(true);
+            let outcome = machine.reserve(words, 0);
+            machine.heap.set_idle(false);
+            Ok(outcome?)
+        })
+    }
+
+    /// Makes room for an operation on the spot, which would otherwise give up for want of it.
+    #[inline(always)]
+    pub(super) fn prepare_spot(&mut self) -> Result<(), Error> {
+        let heap = &super::handle::present(&mut self.evaluators.values).machine.heap;
+        if heap.has_room(SPOT_WORDS) { Ok(()) } else { self.make_room(SPOT_WORDS) }
     }
 
     /// Lets `task` run the machine, and leaves that idle again. Nothing moves once `task` has succeeded.

@@ -184,3 +184,37 @@ fn rules_and_conversion_see_into_literals() {
         assert_eq!((saved[8], other.normalize(loaded)), (3, Ok(other.int(1))));
     }
 }
+
+#[test]
+fn the_host_can_quote_a_variable_that_a_pattern_binds() {
+    /// To it, `alias a` is `a`, which it finds out from their terms.
+    struct Quoting(Term);
+
+    impl Host for Quoting {
+        type Error = Error;
+
+        fn compare(
+            &mut self,
+            engine: &mut Engine,
+            left: Value,
+            right: Value,
+        ) -> Result<Answer, Error> {
+            let levels: Vec<u32> = (0..left.depth()).collect();
+            let how = lamnorm_engine::value::Quote::Normal;
+            let [left, right] = [left, right].map(|side| engine.quote_renamed(side, &levels, how));
+            Ok(if engine.app(self.0, left?) == right? { Answer::Equal } else { Answer::Different })
+        }
+    }
+
+    for mut world in World::optimizing() {
+        world.symbols("both");
+        world.try_rewrite(r"[f] both (\x y. Pair (f x y) (f x y)) --> yes").unwrap();
+        for (text, expected) in [("alias (x y)", true), ("alias (y x)", false)] {
+            let sides =
+                [&format!(r"both (\x y. Pair (x y) ({text}))"), "yes"].map(|it| world.read(it));
+            let [left, right] = sides.map(|side| world.eval(side, Env::EMPTY).unwrap());
+            let mut host = Quoting(world.free("alias"));
+            assert_eq!(world.equal_with(left, right, None, &mut host), Ok(expected));
+        }
+    }
+}

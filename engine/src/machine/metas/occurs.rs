@@ -35,6 +35,9 @@ impl Metas {
         terms: Terms<'_>,
     ) -> Option<bool> {
         let (Terms { store, symbols }, horizon) = (terms, terms.symbols.horizon().1);
+        if root < horizon {
+            return Some(true);
+        }
         let (mut next, mut visits, mut doubts) = (Some(Task::Visit(root)), 0, 0);
         self.search.todo.clear();
         while let Some(task) = next.take().or_else(|| self.search.todo.pop()) {

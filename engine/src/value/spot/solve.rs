@@ -1,0 +1,190 @@
+//! Solving a pattern on the spot.
+//!
+//! The other side is written down as it stands. A part of it that has a variable which the pattern lacks
+//! is reduced to its head first, since a solved metavariable often ignores most of its arguments.
+
+use super::{DEPTH, Part, Spot, Top};
+use crate::heap::{Kind, Ref};
+use crate::machine::Terms;
+use crate::pair::Pair;
+use crate::store::{SymbolId, Syntax, TermId};
+use crate::variable::{Index, Level};
+
+/// The most variables that a solution may have in scope.
+const VARIABLES: usize = 32;
+
+/// The variables in scope in a part of a solution, the outermost first.
+struct Scope {
+    levels: [Level; VARIABLES],
+    len: usize,
+    /// The level of the next variable.
+    depth: Level,
+}
+
+impl Scope {
+    #[inline(always)]
+    fn index(&self, level: Level) -> Option<Index> {
+        let position = self.levels[..self.len].iter().rev().position(|&known| known == level)?;
+        Some(Index(position as u32))
+    }
+
+    #[inline(always)]
+    fn push(&mut self, level: Level) -> Option<()> {
+        *self.levels.get_mut(self.len)? = level;
+        self.len += 1;
+        Some(())
+    }
+}
+
+impl Spot<'_> {
+    /// Solves one of two objects by the other, and says whether it did.
+    pub(in crate::value) fn solve(&mut self, sides: [Ref; 2], depth: Level) -> bool {
+        let sides = sides.each(Part::of);
+        let tops = [0, 1].each(|side| self.folded_head(sides[side], side, 0));
+        // A side that it cannot reduce is no pattern.
+        let tops = tops.each(|top| top.unwrap_or(Top::Constant(TermId::NONE)));
+        self.solve_either(tops, sides, [0; 2], depth, DEPTH).is_some()
+    }
+
+    /// The younger metavariable is tried first.
+    #[inline(never)]
+    pub(super) fn solve_either(
+        &mut self,
+        tops: [Top; 2],
+        sides: [Part; 2],
+        bases: [usize; 2],
+        depth: Level,
+        room: u32,
+    ) -> Option<()> {
+        let metas = tops.each(|top| if let Top::Unsolved(meta) = top { Some(meta) } else { None });
+        let younger = usize::from(metas[1] > metas[0]);
+        let mut scope = Scope { levels: [depth; VARIABLES], len: 0, depth };
+        [younger, 1 - younger].into_iter().find_map(|side| {
+            (scope.len, scope.depth) = (0, depth);
+            self.variables(side, bases[side], metas[side].map(|_| &mut scope)?)?;
+            self.assign(metas[side]?, sides[1 - side], &mut scope, room)
+        })
+    }
+
+    /// Takes the arguments of a side into `scope`, if they are distinct variables.
+    #[inline(always)]
+    fn variables(&mut self, side: usize, base: usize, scope: &mut Scope) -> Option<()> {
+        for &argument in self.stacks[side][base..].iter().rev() {
+            let level = self.open(argument).err().filter(|&level| scope.index(level).is_none())?;
+            scope.push(level)?;
+        }
+        Some(())
+    }
+
+    #[inline(always)]
+    fn assign(&mut self, meta: SymbolId, value: Part, scope: &mut Scope, room: u32) -> Option<()> {
+        let body = self.write(value, scope, room)?;
+        let solution = (0..scope.len).fold(body, |body, _| self.store.lam(body));
+        let terms = Terms { store: self.store, symbols: self.symbols };
+        self.machine.metas.solve(meta, [solution, body], terms).then_some(())
+    }
+
+    /// The term for `part`, if it has no variable outside `scope`.
+    fn write(&mut self, part: Part, scope: &mut Scope, room: u32) -> Option<TermId> {
+        let part = match self.open(part) {
+            Err(level) => return Some(self.store.var(scope.index(level)?)),
+            Ok(part) if part.term != TermId::NONE && self.store.node(part.term).is_closed() => {
+                return Some(part.term);
+            }
+            Ok(part) => part,
+        };
+        let (room, base) = (room.checked_sub(1)?, self.stacks[0].len());
+        let written = self.write_application(part, scope, room).or_else(|| {
+            self.stacks[0].truncate(base);
+            let steps = self.budget.steps;
+            let top = self.folded_head(part, 0, base).filter(|_| self.budget.steps > steps)?;
+            let head = match top {
+                Top::Function(function, environment) => {
+                    self.write_function(function, environment, scope, room)?
+                }
+                Top::Variable(level) => self.store.var(scope.index(level)?),
+                Top::Constant(term) | Top::Ruled(term) => term,
+                Top::Definition(symbol) | Top::Unsolved(symbol) => self.symbols[symbol].term.id,
+            };
+            self.write_arguments(head, base, scope, room)
+        });
+        self.stacks[0].truncate(base);
+        written
+    }
+
+    /// The same without reducing the head of `part`, which is open and no variable.
+    #[inline(always)]
+    fn write_application(
+        &mut self,
+        mut part: Part,
+        scope: &mut Scope,
+        room: u32,
+    ) -> Option<TermId> {
+        let base = self.stacks[0].len();
+        let head = loop {
+            self.budget.fuel = self.budget.fuel.checked_sub(1)?;
+            let (heap, Part { term, object }) = (&self.machine.heap, part);
+            let next = if term == TermId::NONE {
+                match heap.kind(object) {
+                    Kind::Glued => Part::of(heap.glued(object).spine),
+                    Kind::Call => Part::of(heap.call(object).spine),
+                    Kind::Neutral | Kind::Suspended => {
+                        self.stacks[0].push(Part::of(heap.application(object).argument));
+                        Part::of(heap.application(object).function)
+                    }
+                    Kind::Integer => break self.store.int(heap.integer(object)?),
+                    _ => return None,
+                }
+            } else {
+                let node = self.store.node(term);
+                match node.syntax() {
+                    _ if node.is_closed() => break term,
+                    Syntax::App(function, argument) => {
+                        self.stacks[0].push(Part { term: argument, object });
+                        Part { term: function, object }
+                    }
+                    Syntax::Lam(_) => break self.write_function(term, object, scope, room)?,
+                    _ => return None,
+                }
+            };
+            part = match self.open(next) {
+                Ok(part) => part,
+                Err(level) => break self.store.var(scope.index(level)?),
+            };
+        };
+        self.write_arguments(head, base, scope, room)
+    }
+
+    #[inline(always)]
+    fn write_arguments(
+        &mut self,
+        head: TermId,
+        base: usize,
+        scope: &mut Scope,
+        room: u32,
+    ) -> Option<TermId> {
+        (base..self.stacks[0].len()).rev().try_fold(head, |function, position| {
+            let argument = self.write(self.stacks[0][position], scope, room)?;
+            Some(self.store.app(function, argument))
+        })
+    }
+
+    fn write_function(
+        &mut self,
+        function: TermId,
+        environment: Ref,
+        scope: &mut Scope,
+        room: u32,
+    ) -> Option<TermId> {
+        let annotation = match self.store.node(function).annotation() {
+            Some(term) => Some(self.write(Part { term, object: environment }, scope, room)?),
+            None => None,
+        };
+        let (outside, body) = (scope.depth, self.body(function, environment, scope.depth)?);
+        scope.push(outside)?;
+        scope.depth = outside.deeper(1);
+        let body = self.write(body, scope, room);
+        (scope.len, scope.depth) = (scope.len - 1, outside);
+        Some(self.store.annotated(annotation, body?))
+    }
+}
