@@ -14,7 +14,7 @@ use crate::status::{Failure, Status};
 /// # Safety
 ///
 /// The header's contract on pointers.
-unsafe fn symbol(
+pub(crate) unsafe fn symbol(
     engine: Option<&mut Host>,
     name: *const c_char,
     out: *mut Handle,

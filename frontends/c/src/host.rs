@@ -32,16 +32,29 @@ pub struct Host {
     pub(crate) era: u32,
     /// The values and environments that C has seen, with their handles.
     pub(crate) held: Vec<(u64, Held)>,
-    scopes: Vec<Scope>,
+    pub(crate) scopes: Vec<Scope>,
+    /// Present while a comparer runs.
+    pub(crate) floor: Option<Floor>,
+    /// It stands in for the engine while that compares.
+    pub(crate) spare: Option<Box<Engine>>,
+    /// The buffer of values that C has been lent.
+    pub(crate) handles: Vec<u64>,
     message: Vec<u8>,
     result: Vec<u8>,
-    broken: bool,
+    pub(crate) broken: bool,
 }
 
-struct Scope {
+/// How many handles and scopes a call of a comparer has to leave alone.
+#[derive(Clone, Copy)]
+pub(crate) struct Floor {
+    pub(crate) held: usize,
+    pub(crate) scopes: usize,
+}
+
+pub(crate) struct Scope {
     mark: Mark,
     first_index: u32,
-    held: usize,
+    pub(crate) held: usize,
     reader: Reader,
 }
 
@@ -50,6 +63,7 @@ struct Scope {
 pub(crate) enum Held {
     Value(Value),
     Env(Env),
+    Mark(Mark),
 }
 
 impl Host {
@@ -70,6 +84,23 @@ impl Host {
         let index = term.index() as u32;
         let fresh = u64::from(self.era) << 32 | u64::from(index + 1);
         self.issued.entry(index).or_insert((fresh, term)).0
+    }
+
+    pub(crate) fn handle_or_zero(&mut self, term: Option<Term>) -> Handle {
+        term.map_or(0, |term| self.handle(term))
+    }
+
+    /// Ends all but the first `count` handles that are no terms.
+    pub(crate) fn drop_held(&mut self, count: usize) {
+        self.held.truncate(count);
+        self.era = self.era.wrapping_add(1);
+    }
+
+    /// Refuses what is not `allowed` in a call of a comparer.
+    pub(crate) fn check_floor(&self, allowed: impl FnOnce(Floor) -> bool) -> Result<(), Failure> {
+        let refusal =
+            || Status::InvalidArgument.because("a conversion is waiting for the comparer");
+        self.floor.is_none_or(allowed).then_some(()).ok_or_else(refusal)
     }
 
     /// Keeps `bytes` until the next result, with a zero byte after them.
@@ -162,6 +193,9 @@ pub extern "C" fn lamnorm_engine_new() -> Box<Host> {
         era: RandomState::new().hash_one(0) as u32,
         held: Vec::new(),
         scopes: Vec::new(),
+        floor: None,
+        spare: None,
+        handles: Vec::new(),
         message: vec![0],
         result: Vec::new(),
         broken: false,
@@ -206,13 +240,13 @@ pub unsafe extern "C" fn lamnorm_scope_end(
     call(engine, |host| {
         // SAFETY: the header's contract on pointers.
         let mut terms = host.terms(unsafe { array(keep, count, "keep") }?)?;
+        host.check_floor(|floor| host.scopes.len() > floor.scopes)?;
         let scope = host.scopes.pop();
         let scope = scope.ok_or_else(|| Status::InvalidArgument.because("no scope is open"))?;
         host.engine.release_keeping(scope.mark, &mut terms);
         host.reader = scope.reader;
         host.issued.split_off(&scope.first_index);
-        host.held.truncate(scope.held);
-        host.era = host.era.wrapping_add(1);
+        host.drop_held(scope.held);
         host.folded.retain(|&term| host.engine.owns(term));
         for (at, term) in terms.into_iter().enumerate() {
             // SAFETY: `array` has checked for null, `at` is below `count`, and its slice is gone.

@@ -37,7 +37,10 @@ pub fn check_replacement(
                     check_index(largest + u64::from(depth))?;
                 }
             }
-            View::Lam(body) => pending.push((body, depth + 1)),
+            View::Lam(body) => {
+                pending.push((body, depth + 1));
+                pending.extend(engine.binder(term).domain.map(|domain| (domain, depth)));
+            }
             View::App(function, argument) => pending.extend([(function, depth), (argument, depth)]),
             View::CostCentre(_, body) => pending.push((body, depth)),
             _ => {}

@@ -37,6 +37,10 @@ pub enum Kind {
     Natural = 11,
     /// A named symbol that may have a body or rewrite rules.
     Declared = 12,
+    /// A named kind of product.
+    Former = 13,
+    /// A metavariable. `first` is its solution, if that is final.
+    Meta = 14,
 }
 
 /// The outermost node of a term. A field that its kind does not use is 0.
@@ -74,7 +78,7 @@ pub unsafe extern "C" fn lamnorm_view(
             View::Symbol(kind) => (symbol_kind(kind), 0, [host.engine.definition(term), None]),
             view => unreachable!("the C interface has no kind for {view:?}"),
         };
-        let [first, second] = children.map(|child| child.map_or(0, |child| host.handle(child)));
+        let [first, second] = children.map(|child| host.handle_or_zero(child));
         Ok(Node { kind, loose_range: host.engine.loose_range(term), number, first, second })
     };
     // SAFETY: the header's contract on pointers.
@@ -90,6 +94,8 @@ fn symbol_kind(kind: SymbolKind) -> Kind {
         SymbolKind::Eliminator => Kind::Eliminator,
         SymbolKind::Primitive => Kind::Primitive,
         SymbolKind::Declared => Kind::Declared,
+        SymbolKind::Former => Kind::Former,
+        SymbolKind::Meta => Kind::Meta,
         _ => unreachable!("the C interface has no kind for {kind:?}"),
     }
 }

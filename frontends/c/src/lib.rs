@@ -5,10 +5,12 @@
 //! needed for strings and arrays alone.
 
 mod arguments;
+mod binders;
 mod build;
 mod host;
 mod indices;
 mod inspect;
+mod metas;
 mod query;
 mod status;
 mod text;

@@ -66,6 +66,11 @@ fn every_function_works_with_the_shared_library() {
 }
 
 #[test]
+fn an_elaborator_has_all_that_it_needs() {
+    assert_eq!(run("tests/c/elaboration.c", &dynamically()), "");
+}
+
+#[test]
 fn queries_fit_a_stack_of_96_kib() {
     let folder = tempfile::tempdir().unwrap();
     let program = compile("tests/c/stack.c", &dynamically(), folder.path());
