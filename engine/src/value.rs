@@ -192,21 +192,45 @@ impl Engine {
 
     /// The former of `value`, if it has one. The newest values are then its codomain and its domain.
     fn find_product(&mut self, value: Value) -> Result<TermId, Error> {
+        let evaluator = handle::present(&mut self.evaluators.values);
+        let (object, terms) =
+            (evaluator.object(value), Terms { store: &self.store, symbols: &self.symbols });
+        if evaluator.machine.heap.kind(object).is_leaf() {
+            return Ok(TermId::NONE);
+        }
+        match evaluator.machine.as_product(object, terms) {
+            Some((former, parts)) => self.hold_product(former, parts, value.bound),
+            None => self.reduce_to_product(value),
+        }
+    }
+
+    #[inline(always)]
+    fn hold_product(
+        &mut self,
+        former: TermId,
+        [domain, codomain]: [Ref; 2],
+        bound: u32,
+    ) -> Result<TermId, Error> {
+        let evaluator = handle::present(&mut self.evaluators.values);
+        evaluator.reserve_handles(2)?;
+        evaluator.hold(codomain, bound, &mut self.evaluators.stamp);
+        evaluator.hold(domain, bound, &mut self.evaluators.stamp);
+        Ok(former)
+    }
+
+    #[inline(never)]
+    fn reduce_to_product(&mut self, value: Value) -> Result<TermId, Error> {
         self.prepare_spot()?;
         let evaluator = handle::present(&mut self.evaluators.values);
         let (object, terms) = (evaluator.object(value), (&mut self.store, &self.symbols));
-        let quick = match evaluator.machine.sees_solutions() {
-            true => {
-                evaluator.on_the_spot(terms, spot::PRODUCT_FUEL, |spot| spot.product(object))?
-            }
-            false => None,
-        };
-        let Some(found) = quick else { return self.evaluate_product(value) };
-        let Some((former, [domain, codomain])) = found else { return Ok(TermId::NONE) };
-        evaluator.reserve_handles(2)?;
-        evaluator.hold(codomain, value.bound, &mut self.evaluators.stamp);
-        evaluator.hold(domain, value.bound, &mut self.evaluators.stamp);
-        Ok(former)
+        if !evaluator.machine.sees_solutions() {
+            return self.evaluate_product(value);
+        }
+        match evaluator.on_the_spot(terms, spot::PRODUCT_FUEL, |spot| spot.product(object))? {
+            Some(Some((former, parts))) => self.hold_product(former, parts, value.bound),
+            Some(None) => Ok(TermId::NONE),
+            None => self.evaluate_product(value),
+        }
     }
 
     #[cold]

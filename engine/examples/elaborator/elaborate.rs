@@ -167,7 +167,7 @@ impl<'a> Elaborator<'a> {
     #[inline(never)]
     fn look_up(&mut self, name: Name) -> Result<Typed> {
         match self.locals.iter().rev().zip(0..).find(|(local, _)| local.name == name) {
-            Some((local, index)) => Ok((self.kernel.var(index), local.ty.clone())),
+            Some((local, index)) => Ok((self.kernel.engine.var(index), local.ty.clone())),
             None => {
                 self.globals[name.0 as usize].clone().ok_or_else(|| Fault::Unknown(name).into())
             }
@@ -223,7 +223,7 @@ impl<'a> Elaborator<'a> {
         let (_, domain, codomain) = self.expect(former, &mut function)?;
         let argument = self.check(argument, &domain)?;
         let ty = self.instantiate(&codomain, &argument)?;
-        Ok((self.kernel.app(function.0, argument), ty))
+        Ok((self.kernel.engine.app(function.0, argument), ty))
     }
 
     /// `Γ ⊢ (a, b) ⇒ A × B`, if `Γ ⊢ a ⇒ A` and `Γ ⊢ b ⇒ B`.
@@ -242,12 +242,12 @@ impl<'a> Elaborator<'a> {
     fn infer_projection(&mut self, field: Constant, pair: Expr<'_>) -> Result<Typed> {
         let mut pair = self.infer(pair)?;
         let (_, domain, codomain) = self.expect(Former::Sum, &mut pair)?;
-        let first = self.kernel.app(self.kernel.constant(Constant::First), pair.0.clone());
+        let first = self.kernel.engine.app(self.kernel.constant(Constant::First), pair.0.clone());
         if field == Constant::First {
             return Ok((first, domain));
         }
         let ty = self.instantiate(&codomain, &first)?;
-        Ok((self.kernel.app(self.kernel.constant(field), pair.0), ty))
+        Ok((self.kernel.engine.app(self.kernel.constant(field), pair.0), ty))
     }
 
     fn annotated(&mut self, ty: Option<Expr<'_>>, expr: Expr<'_>) -> Result<Typed> {
@@ -264,7 +264,7 @@ impl<'a> Elaborator<'a> {
             let Some((Former::Implicit, _, codomain)) = product else { return Ok(product) };
             let hole = self.hole();
             *ty = self.instantiate(&codomain, &hole)?;
-            *term = self.kernel.app(term.clone(), hole);
+            *term = self.kernel.engine.app(term.clone(), hole);
         }
     }
 
@@ -290,9 +290,9 @@ impl<'a> Elaborator<'a> {
     fn hole(&mut self) -> Term {
         let indices = (0..self.locals.len() as u32).rev();
         let bound = indices.zip(&self.locals).filter(|(_, local)| local.is_bound);
-        bound.fold(self.kernel.meta(), |function, (index, _)| {
-            let variable = self.kernel.var(index);
-            self.kernel.app(function, variable)
+        bound.fold(self.kernel.engine.meta(), |function, (index, _)| {
+            let variable = self.kernel.engine.var(index);
+            self.kernel.engine.app(function, variable)
         })
     }
 
@@ -321,7 +321,7 @@ impl<'a> Elaborator<'a> {
         let (body, rest) =
             self.extend(Local { name, ty, is_bound: false }, value, |this, _| inside(this))?;
         let function = self.kernel.lam(name, body);
-        Ok((self.kernel.app(function, term), rest))
+        Ok((self.kernel.engine.app(function, term), rest))
     }
 
     fn extend<T>(
@@ -340,8 +340,8 @@ impl<'a> Elaborator<'a> {
     }
 
     fn pair(&mut self, first: Term, second: Term) -> Term {
-        let partial = self.kernel.app(self.kernel.constant(Constant::Pair), first);
-        self.kernel.app(partial, second)
+        let partial = self.kernel.engine.app(self.kernel.constant(Constant::Pair), first);
+        self.kernel.engine.app(partial, second)
     }
 
     fn eval(&mut self, term: &Term) -> Result<Value> {
@@ -351,8 +351,7 @@ impl<'a> Elaborator<'a> {
     /// `B[a]`, for the codomain `λx. B`.
     #[inline(never)]
     fn instantiate(&mut self, codomain: &Value, argument: &Term) -> Result<Value> {
-        let argument = self.eval(argument)?;
-        Ok(self.kernel.apply(codomain, &argument)?)
+        Ok(self.kernel.instantiate(codomain, argument, &self.env)?)
     }
 
     #[inline(never)]

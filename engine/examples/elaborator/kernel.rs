@@ -8,6 +8,8 @@ pub use lamnorm_engine::{Error, Term};
 use super::syntax::{Constant, Former, Name};
 use super::theory::Theory;
 
+type Result<T> = std::result::Result<T, Error>;
+
 pub struct Kernel {
     pub engine: Engine,
     pub theory: Theory,
@@ -17,7 +19,7 @@ pub struct Kernel {
 }
 
 impl Kernel {
-    pub fn new(names: &[&str]) -> Result<Self, Error> {
+    pub fn new(names: &[&str]) -> Result<Self> {
         let mut engine = Engine::new();
         engine.start_values(&Options::new().eta(true));
         let theory = Theory::new(&mut engine)?;
@@ -29,16 +31,8 @@ impl Kernel {
         self.theory.constants[constant as usize]
     }
 
-    pub fn var(&mut self, index: u32) -> Term {
-        self.engine.var(index)
-    }
-
     pub fn lam(&mut self, name: Name, body: Term) -> Term {
         self.engine.lam_as(Some(self.names[name.0 as usize]), None, body)
-    }
-
-    pub fn app(&mut self, function: Term, argument: Term) -> Term {
-        self.engine.app(function, argument)
     }
 
     pub fn product(&mut self, former: Former, name: Name, domain: Term, body: Term) -> Term {
@@ -46,52 +40,51 @@ impl Kernel {
         self.engine.product(self.theory.formers[former as usize], name, domain, body)
     }
 
-    pub fn meta(&mut self) -> Term {
-        self.engine.meta()
-    }
-
-    pub fn eval(&mut self, term: &Term, env: &Env) -> Result<Value, Error> {
+    pub fn eval(&mut self, term: &Term, env: &Env) -> Result<Value> {
         self.engine.eval(*term, *env)
     }
 
-    pub fn variable(&mut self, env: &Env, ty: &Value) -> Result<Value, Error> {
+    pub fn variable(&mut self, env: &Env, ty: &Value) -> Result<Value> {
         self.engine.variable(env.len(), *ty)
     }
 
-    pub fn bind(&mut self, env: &Env, value: &Value) -> Result<Env, Error> {
+    pub fn bind(&mut self, env: &Env, value: &Value) -> Result<Env> {
         self.engine.bind(*env, *value)
     }
 
-    pub fn apply(&mut self, function: &Value, argument: &Value) -> Result<Value, Error> {
+    pub fn apply(&mut self, function: &Value, argument: &Value) -> Result<Value> {
         self.engine.apply(*function, *argument)
     }
 
+    /// `B[a]`, for the codomain `λx. B`. A plain arrow needs no value for `a`.
+    pub fn instantiate(&mut self, codomain: &Value, a: &Term, env: &Env) -> Result<Value> {
+        match self.engine.constant_body(*codomain)? {
+            Some(body) => Ok(body),
+            None => self.engine.eval(*a, *env).and_then(|a| self.engine.apply(*codomain, a)),
+        }
+    }
+
     #[inline(always)]
-    pub fn as_product(&mut self, ty: &Value) -> Result<Option<(Former, Value, Value)>, Error> {
+    pub fn as_product(&mut self, ty: &Value) -> Result<Option<(Former, Value, Value)>> {
         let product = self.engine.force_product(*ty)?;
         Ok(product.map(|it| (self.theory.former(it.former), it.domain, it.codomain)))
     }
 
-    pub fn quote(&mut self, value: &Value, env: &Env) -> Result<Term, Error> {
+    pub fn quote(&mut self, value: &Value, env: &Env) -> Result<Term> {
         self.engine.quote(*value, *env, Quote::Lazy)
     }
 
-    pub fn unify(&mut self, left: &Value, right: &Value) -> Result<bool, Error> {
+    pub fn unify(&mut self, left: &Value, right: &Value) -> Result<bool> {
         self.engine.equal_with(*left, *right, None, &mut self.theory)
     }
 
     /// Says whether every metavariable can be solved, and what has been postponed holds.
-    pub fn settle(&mut self) -> Result<bool, Error> {
+    pub fn settle(&mut self) -> Result<bool> {
         Ok(self.theory.retry(&mut self.engine)? && self.engine.unsolved().next().is_none())
     }
 
     /// Ends a command with a new constant. Of its values, only the type stays.
-    pub fn declare(
-        &mut self,
-        name: &str,
-        ty: Value,
-        body: Option<Term>,
-    ) -> Result<(Term, Value), Error> {
+    pub fn declare(&mut self, name: &str, ty: Value, body: Option<Term>) -> Result<(Term, Value)> {
         let (engine, mut kept) = (&mut self.engine, [ty]);
         engine.commit();
         engine.release_values(self.start, &mut kept);

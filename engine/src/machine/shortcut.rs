@@ -94,6 +94,24 @@ impl Machine {
                 if !terms.store.node(body).may_mention(Index(0)))
     }
 
+    /// The former, the domain and the codomain of `object`, if it is a product of the store as it stands.
+    #[inline(always)]
+    pub(crate) fn as_product(
+        &mut self,
+        object: Ref,
+        terms: Terms<'_>,
+    ) -> Option<(TermId, [Ref; 2])> {
+        let is_easy =
+            self.heap.header(object) == Header::TERM && self.heap.has_room(2 * CLOSURE_WORDS);
+        let Stored { term, environment, .. } = is_easy.then(|| self.heap.stored(object))?;
+        let Syntax::App(partial, codomain) = terms.store.syntax(term) else { return None };
+        let Syntax::App(former, domain) = terms.store.syntax(partial) else { return None };
+        terms.symbols.is_former(former, terms.store).then(|| {
+            let domain = self.close_shared(domain, environment, terms);
+            (former, [domain, self.close(codomain, environment, 0, terms)])
+        })
+    }
+
     /// Evaluates `object` as far as a symbol, if it is a term of the store that applies a symbol or a
     /// neutral value to a few arguments, as most types do. That takes no step.
     #[inline(always)]

@@ -228,6 +228,10 @@ impl Engine {
         position: Option<Value>,
         host: &mut H,
     ) -> Result<bool, H::Error> {
+        let evaluator = self.evaluator_of(left);
+        if evaluator.object(left).address() == evaluator.object(right).address() {
+            return Ok(true);
+        }
         let look = match self.symbols.first_meta().is_some() && host.solves_patterns() {
             true => self.unify_on_the_spot(left, right)?,
             false => self.first_look(left, right),

@@ -98,27 +98,12 @@ impl Spot<'_> {
     /// The former, the domain and the codomain of `object` if it is a product, unless this gives up.
     #[inline(always)]
     pub(super) fn product(&mut self, object: Ref) -> Option<Option<(TermId, [Ref; 2])>> {
-        let (heap, mut part) = (&self.machine.heap, Part::of(object));
-        // Most are products as they stand, or a constant.
-        if heap.header(object) == Header::TERM && heap.has_room(WORDS) {
-            let stored = heap.stored(object);
-            part = Part { term: stored.term, object: stored.environment };
-            if let Syntax::App(partial, codomain) = self.store.syntax(part.term)
-                && let Syntax::App(former, domain) = self.store.syntax(partial)
-                && self.symbols.is_former(former, self.store)
-            {
-                let domain = self.share(Part { term: domain, ..part });
-                return Some(Some((former, [domain, self.share(Part { term: codomain, ..part })])));
-            }
-        } else if heap.kind(object).is_leaf() {
-            return Some(None);
-        }
-        match (self.head::<true>(part, 0, 0)?, &self.stacks[0][..]) {
+        match (self.head::<true>(Part::of(object), 0, 0)?, &self.stacks[0][..]) {
             (Top::Constant(former), &[codomain, domain])
                 if self.symbols.is_former(former, self.store) =>
             {
                 self.machine.heap.has_room(WORDS).then_some(())?;
-                Some(Some((former, [self.share(domain), self.share(codomain)])))
+                Some(Some((former, [self.share(domain), self.close(codomain)])))
             }
             (Top::Ruled(_), _) => None,
             _ => Some(None),

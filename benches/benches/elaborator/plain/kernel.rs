@@ -66,8 +66,29 @@ impl Closed {
 #[derive(Default)]
 pub struct Kernel {
     globals: Vec<Closed>,
+    pub engine: Terms,
+}
+
+#[derive(Default)]
+pub struct Terms {
     pub metas: Vec<Closed>,
     pub unifier: super::unify::State,
+}
+
+impl Terms {
+    pub fn var(&mut self, index: u32) -> Term {
+        Rc::new(Node::Var(index))
+    }
+
+    pub fn app(&mut self, function: Term, argument: Term) -> Term {
+        Rc::new(Node::App(function, argument))
+    }
+
+    pub fn meta(&mut self) -> Term {
+        self.metas.push(Closed::default());
+        self.unifier.add_meta();
+        Rc::new(Node::Head(Head::Meta(self.metas.len() as u32 - 1)))
+    }
 }
 
 fn eval(term: &Term, env: &Env) -> Value {
@@ -126,7 +147,7 @@ impl Kernel {
         use Constant::{First, Pair, Second};
         match &**whnf(value) {
             Object::Head(Head::Global(global)) => self.globals[*global as usize].value(),
-            Object::Head(Head::Meta(meta)) => self.metas[*meta as usize].value(),
+            Object::Head(Head::Meta(meta)) => self.engine.metas[*meta as usize].value(),
             Object::App(
                 head @ (Head::Global(_) | Head::Meta(_) | Head::Constant(First | Second)),
                 function,
@@ -146,7 +167,7 @@ impl Kernel {
                     _ => apply(&self.unfold(function)?, argument.clone()),
                 };
                 // What rests on a solution that may be taken back is not kept.
-                if matches!(head, Head::Global(_)) || !self.unifier.is_guessing {
+                if matches!(head, Head::Global(_)) || !self.engine.unifier.is_guessing {
                     _ = cell.set(next.clone());
                 }
                 Some(next)
@@ -196,28 +217,16 @@ impl Kernel {
         Rc::new(Node::Head(Head::Constant(constant)))
     }
 
-    pub fn var(&mut self, index: u32) -> Term {
-        Rc::new(Node::Var(index))
-    }
-
     pub fn lam(&mut self, name: Name, body: Term) -> Term {
         Rc::new(Node::Lam(name, body))
     }
 
-    pub fn app(&mut self, function: Term, argument: Term) -> Term {
-        Rc::new(Node::App(function, argument))
-    }
-
     pub fn product(&mut self, former: Former, name: Name, domain: Term, body: Term) -> Term {
-        let (partial, codomain) =
-            (self.app(Rc::new(Node::Head(Head::Former(former))), domain), self.lam(name, body));
-        self.app(partial, codomain)
-    }
-
-    pub fn meta(&mut self) -> Term {
-        self.metas.push(Closed::default());
-        self.unifier.add_meta();
-        Rc::new(Node::Head(Head::Meta(self.metas.len() as u32 - 1)))
+        let (partial, codomain) = (
+            self.engine.app(Rc::new(Node::Head(Head::Former(former))), domain),
+            self.lam(name, body),
+        );
+        self.engine.app(partial, codomain)
     }
 
     pub fn eval(&mut self, term: &Term, env: &Env) -> Result<Value, Error> {
@@ -228,7 +237,7 @@ impl Kernel {
     }
 
     pub fn variable(&mut self, env: &Env, _: &Value) -> Result<Value, Error> {
-        self.unifier.depth = self.unifier.depth.max(env.1 + 1);
+        self.engine.unifier.depth = self.engine.unifier.depth.max(env.1 + 1);
         Ok(neutral(Head::Variable(env.1)))
     }
 
@@ -238,6 +247,15 @@ impl Kernel {
 
     pub fn apply(&mut self, function: &Value, argument: &Value) -> Result<Value, Error> {
         Ok(apply(function, argument.clone()))
+    }
+
+    pub fn instantiate(
+        &mut self,
+        codomain: &Value,
+        argument: &Term,
+        env: &Env,
+    ) -> Result<Value, Error> {
+        self.eval(argument, env).map(|argument| apply(codomain, argument))
     }
 
     pub fn as_product(&mut self, ty: &Value) -> Result<Option<(Former, Value, Value)>, Error> {
@@ -262,7 +280,7 @@ impl Kernel {
         body: Option<Term>,
     ) -> Result<(Term, Value), Error> {
         self.globals.push(Closed::new(body));
-        self.unifier.freeze(self.metas.len());
+        self.engine.unifier.freeze(self.engine.metas.len());
         Ok((Rc::new(Node::Head(Head::Global(self.globals.len() as u32 - 1))), ty))
     }
 }

@@ -96,7 +96,7 @@ impl Kernel {
     }
 
     pub fn settle(&mut self) -> Result<bool, Error> {
-        Ok(self.unifier.metas.iter().all(|meta| meta.uses.is_some()))
+        Ok(self.engine.unifier.metas.iter().all(|meta| meta.uses.is_some()))
     }
 
     fn solve(&mut self, meta: u32, pattern: &Value, value: &Value, mode: Mode) -> bool {
@@ -111,13 +111,13 @@ impl Kernel {
         }
         for unfolds in [false, true].into_iter().filter(|&it| !it || mode != Mode::Guess) {
             let mut renaming = Renaming {
-                depth: self.unifier.depth,
+                depth: self.engine.unifier.depth,
                 levels: Some(&levels),
                 unfolds,
                 metas: Vec::new(),
             };
             let Some(body) = self.read(value, 0, &mut renaming) else { continue };
-            let (state, mut uses) = (&mut self.unifier, renaming.metas);
+            let (state, mut uses) = (&mut self.engine.unifier, renaming.metas);
             uses.retain_mut(|used| used.checked_sub(state.frozen).map(|own| *used = own).is_some());
             state.search += 1;
             if uses.iter().any(|&used| state.occurs(meta, used)) {
@@ -126,7 +126,8 @@ impl Kernel {
             state.metas[meta as usize].uses = Some(uses);
             state.trail.extend((mode == Mode::Guess).then_some(meta));
             let solution = levels.iter().fold(body, |body, _| self.lam(Name::NONE, body));
-            self.metas[(self.unifier.frozen + meta) as usize] = Closed::new(Some(solution));
+            self.engine.metas[(self.engine.unifier.frozen + meta) as usize] =
+                Closed::new(Some(solution));
             return true;
         }
         false
@@ -139,12 +140,12 @@ impl Kernel {
     }
 
     fn guess(&mut self, sides: &[Value; 2]) -> bool {
-        self.unifier.is_guessing = true;
+        self.engine.unifier.is_guessing = true;
         let is_equal = self.spines(sides, Mode::Guess);
-        self.unifier.is_guessing = false;
-        for meta in self.unifier.trail.drain(..).filter(|_| !is_equal) {
-            self.unifier.metas[meta as usize] = Meta::default();
-            self.metas[(self.unifier.frozen + meta) as usize] = Closed::default();
+        self.engine.unifier.is_guessing = false;
+        for meta in self.engine.unifier.trail.drain(..).filter(|_| !is_equal) {
+            self.engine.unifier.metas[meta as usize] = Meta::default();
+            self.engine.metas[(self.engine.unifier.frozen + meta) as usize] = Closed::default();
         }
         is_equal
     }
@@ -164,7 +165,7 @@ impl Kernel {
                 }
             }
             let heads = [head(&sides[0]), head(&sides[1])];
-            let metas = heads.map(|head| self.unifier.unsolved(head));
+            let metas = heads.map(|head| self.engine.unifier.unsolved(head));
             if metas[0].is_some() && metas[0] == metas[1] {
                 return self.spines(&sides, mode);
             }
@@ -197,10 +198,10 @@ impl Kernel {
                 }
             }
             if heads.contains(&None) {
-                let variable = neutral(Head::Variable(self.unifier.depth));
-                self.unifier.depth += 1;
+                let variable = neutral(Head::Variable(self.engine.unifier.depth));
+                self.engine.unifier.depth += 1;
                 let is_equal = self.convert(sides.map(|side| apply(&side, variable.clone())), mode);
-                self.unifier.depth -= 1;
+                self.engine.unifier.depth -= 1;
                 return is_equal;
             }
             if heads[0] != heads[1] {

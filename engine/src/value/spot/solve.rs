@@ -177,6 +177,7 @@ impl Spot<'_> {
         room: u32,
     ) -> Option<TermId> {
         let annotation = match self.store.node(function).annotation() {
+            Some(name) if self.store.node(name).is_closed() => Some(name),
             Some(term) => Some(self.write(Part { term, object: environment }, scope, room)?),
             None => None,
         };
