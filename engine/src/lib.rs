@@ -19,6 +19,7 @@
 //! makes long queries several times faster.
 
 mod attribution;
+mod binder;
 mod code;
 mod compile;
 mod convert;
@@ -55,6 +56,7 @@ mod tuning;
 pub mod value;
 mod variable;
 
+pub use binder::{Binder, Product};
 pub use convert::Turn;
 pub use difference::Difference;
 pub use engine::Engine;

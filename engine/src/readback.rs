@@ -4,6 +4,7 @@
 //! up building nodes. Building a node that exists already is the sign of repeated work, and earns
 //! the memo table its credit.
 
+mod annotation;
 mod data;
 mod eta;
 mod frame;
@@ -311,6 +312,7 @@ impl Reader<'_> {
                 (0..count).map(|position| self.machine.origin(self.machine.current, position));
             self.tables.binders.extend(origins);
         }
+        self.await_annotation();
         self.push(Frame::Binders(count as u32));
         self.depth = self.depth.deeper(count as u32);
         count
@@ -362,6 +364,8 @@ impl Reader<'_> {
                 }
                 Some(Frame::Data) => self.finish_data(term)?,
                 Some(Frame::Knot) => term = self.close_knot(term),
+                Some(Frame::Annotation) => return self.begin_annotation(term).map(|()| None),
+                Some(Frame::Annotated) => term = self.annotate(term),
                 Some(Frame::Binders(count)) => {
                     let next = self.store.end();
                     for _ in 0..count {

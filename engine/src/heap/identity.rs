@@ -11,8 +11,6 @@ use crate::reserve::reserve;
 const PAGE: usize = 256;
 /// The most indirections to follow from a thunk to the value that takes its number.
 const HOPS: usize = 4;
-/// With its address added, the [identity](Heap::identity) of a static object.
-const STATIC: u32 = 1 << 31;
 
 #[derive(Default)]
 pub(crate) struct Identities {
@@ -25,6 +23,8 @@ pub(crate) struct Identities {
     /// Whether a value that has no number takes that of its thunk. Which values do so depends on when
     /// the collector runs.
     pub(crate) are_inherited: bool,
+    /// The numbers that the host has asked for, which outlast a query.
+    lasting: Option<Box<Identities>>,
 }
 
 impl Identities {
@@ -33,6 +33,12 @@ impl Identities {
         4 * self.shadow.directory.len()
             + size_of_val(&*self.shadow.pages)
             + size_of_val(&*self.known)
+            + self.lasting.as_ref().map_or(0, |lasting| lasting.bytes())
+    }
+
+    pub(crate) fn lasting(&mut self) -> &mut Identities {
+        let new = || Box::new(Identities { are_inherited: true, ..Identities::default() });
+        self.lasting.get_or_insert_with(new)
     }
 
     /// Makes room for `more` numbers.
@@ -45,10 +51,6 @@ impl Identities {
     /// How many numbers have been given out.
     pub(crate) fn issued(&self) -> u32 {
         self.last
-    }
-
-    pub(crate) fn are_scarce(&self) -> bool {
-        self.last > STATIC / 2
     }
 
     /// The number of `object`, or 0 if it has none.
@@ -84,7 +86,7 @@ impl Identities {
             return;
         }
         if self.known.capacity() + PAGE * self.shadow.pages.capacity() > 1 << 16 {
-            *self = Identities { are_inherited: self.are_inherited, ..Identities::default() };
+            (self.shadow, self.known) = Default::default();
         }
         self.shadow.clear();
         self.known.clear();
@@ -99,6 +101,11 @@ impl Identities {
         words: &[u32],
         moved: impl Fn(usize) -> Option<usize>,
     ) {
+        self.lasting.iter_mut().for_each(|lasting| lasting.follow(all, words, &moved));
+        self.follow(all, words, &moved);
+    }
+
+    fn follow(&mut self, all: bool, words: &[u32], moved: &impl Fn(usize) -> Option<usize>) {
         let from = if all { 0 } else { self.scanned };
         if all {
             self.shadow.clear();
@@ -121,7 +128,7 @@ impl Identities {
                 };
                 std::iter::successors(target(&(address as usize)), target)
                     .take(HOPS)
-                    .find_map(&moved)
+                    .find_map(moved)
             };
             if let Some(new) = moved(address as usize).or_else(heir)
                 && (self.shadow.get(new) == serial
@@ -143,18 +150,6 @@ impl Identities {
             check(address as usize);
             assert_eq!(self.shadow.get(address as usize), serial, "an object has one number");
         }
-    }
-}
-
-impl Heap {
-    /// A number that only what `object` leads to has, or its value. It holds while numbers are not
-    /// [scarce](Identities::are_scarce).
-    pub(crate) fn identity(&mut self, object: Ref) -> Result<u32, Stop> {
-        let object = self.resolve(object);
-        if self.is_static(object) {
-            return Ok(STATIC | object.address() as u32);
-        }
-        self.identities.of(object)
     }
 }
 

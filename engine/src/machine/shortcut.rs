@@ -1,7 +1,8 @@
 //! What conversion and the host's operations can do without starting the machine.
 
 use super::walk::CLOSURE_WORDS;
-use super::{Bodies, Machine, Terms};
+use super::{Bodies, Halt, Machine, Terms};
+use crate::Stop;
 use crate::heap::view::{APPLICATION_WORDS, Call, GLUED_WORDS, Stored};
 use crate::heap::{Header, Kind, Ref};
 use crate::store::{Syntax, TermId};
@@ -38,6 +39,16 @@ impl Recent {
 }
 
 impl Machine {
+    /// Pays for `steps` that have been taken outside a run, where no alarm can halt anything.
+    #[inline(always)]
+    pub(crate) fn pay(&mut self, steps: u32) -> Result<(), Stop> {
+        if let Err(Halt::Stopped(stop)) = self.afford(steps) {
+            return Err(stop);
+        }
+        self.meter.take(steps);
+        Ok(())
+    }
+
     /// An object for `term` in `environment`, which may have been made before.
     #[inline(always)]
     pub(crate) fn close_shared(&mut self, term: TermId, environment: Ref, terms: Terms<'_>) -> Ref {
@@ -81,6 +92,24 @@ impl Machine {
         self.heap.header(object) == Header::LAMBDA
             && matches!(terms.store.syntax(self.heap.stored(object).term), Syntax::Lam(body)
                 if !terms.store.node(body).may_mention(Index(0)))
+    }
+
+    /// The former, the domain and the codomain of `object`, if it is a product of the store as it stands.
+    #[inline(always)]
+    pub(crate) fn as_product(
+        &mut self,
+        object: Ref,
+        terms: Terms<'_>,
+    ) -> Option<(TermId, [Ref; 2])> {
+        let is_easy =
+            self.heap.header(object) == Header::TERM && self.heap.has_room(2 * CLOSURE_WORDS);
+        let Stored { term, environment, .. } = is_easy.then(|| self.heap.stored(object))?;
+        let Syntax::App(partial, codomain) = terms.store.syntax(term) else { return None };
+        let Syntax::App(former, domain) = terms.store.syntax(partial) else { return None };
+        terms.symbols.is_former(former, terms.store).then(|| {
+            let domain = self.close_shared(domain, environment, terms);
+            (former, [domain, self.close(codomain, environment, 0, terms)])
+        })
     }
 
     /// Evaluates `object` as far as a symbol, if it is a term of the store that applies a symbol or a

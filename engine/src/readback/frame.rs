@@ -17,6 +17,11 @@ pub(super) enum Frame {
     Knot,
     /// Data that is to remember its term.
     Data,
+    /// An annotation, which is read after its abstraction. The frame below has its term, and the
+    /// machine holds its environment.
+    Annotation,
+    /// An annotation that is being read. The frame below has its abstraction.
+    Annotated,
 }
 
 /// A frame in one word, since a long chain has one for each link. Ids leave their top bit free.
@@ -27,7 +32,9 @@ const BINDERS: u32 = 1 << 31;
 const ARGUMENT: u32 = u32::MAX;
 const KNOT: u32 = u32::MAX - 1;
 const APPLICATION: u32 = u32::MAX - 2;
-const DATA: u32 = u32::MAX - 3;
+const DATA: u32 = u32::MAX - 5;
+const ANNOTATION: u32 = u32::MAX - 3;
+const ANNOTATED: u32 = u32::MAX - 4;
 
 impl Frame {
     #[inline(always)]
@@ -38,6 +45,8 @@ impl Frame {
             Frame::Binders(count) => BINDERS + count,
             Frame::Knot => KNOT,
             Frame::Data => DATA,
+            Frame::Annotation => ANNOTATION,
+            Frame::Annotated => ANNOTATED,
             Frame::Application => APPLICATION,
         })
     }
@@ -51,6 +60,8 @@ impl Packed {
             ARGUMENT => Frame::Argument,
             KNOT => Frame::Knot,
             DATA => Frame::Data,
+            ANNOTATION => Frame::Annotation,
+            ANNOTATED => Frame::Annotated,
             APPLICATION => Frame::Application,
             binders => Frame::Binders(binders - BINDERS),
         }

@@ -114,6 +114,17 @@ impl Spine {
     }
 }
 
+/// What tells a value from others, for the key of a cache. See [`Engine::identity`].
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub struct Identity(u64, u32);
+
+impl Identity {
+    /// The same as a number, for a host in another language.
+    pub fn to_bits(self) -> u128 {
+        u128::from(self.0) << 32 | u128::from(self.1)
+    }
+}
+
 const STALE: &str = "this value belongs to another engine, or has been released";
 
 /// The evaluator of the values, of which the caller has been given one.
@@ -154,9 +165,9 @@ impl Evaluator {
         if self.stamps.len() + more > 1 << 31 {
             return Err(Stop::Handles);
         }
-        let more = more.max(self.stamps.len()).max(64);
-        self.machine.handles.reserve(more, 0)?;
-        self.stamps.try_reserve_exact(more).or(Err(Stop::Memory))
+        let limit = self.machine.meter.memory_left(0);
+        crate::reserve::reserve(&mut self.stamps, more.max(64), limit)?;
+        self.machine.handles.reserve(self.stamps.capacity() - self.stamps.len(), 0)
     }
 
     /// A new handle, which takes the stamp `next`.
@@ -174,6 +185,15 @@ impl Engine {
     #[inline]
     pub(super) fn evaluator_of(&mut self, _: Value) -> &mut Evaluator {
         present(&mut self.evaluators.values)
+    }
+
+    /// The two handles that have just been made, the older first.
+    #[inline(always)]
+    pub(super) fn newest_values(&mut self, bound: u32) -> [Value; 2] {
+        let (end, next) =
+            (present(&mut self.evaluators.values).stamps.len() as u32, self.evaluators.stamp);
+        let value = |back| Value { stamp: next - u64::from(back), position: end - back, bound };
+        [value(2), value(1)]
     }
 
     /// Handles for the arguments of `value`, which is evaluated, and its head.
@@ -195,6 +215,31 @@ impl Engine {
             (object, len) = (application.function, len + 1);
         }
         Ok((Spine { last, len }, object))
+    }
+
+    /// A key for `value`, in constant time. Values that have the same one are equal, whatever is solved
+    /// or released later. Handles to one shared value have the same, such as those that two calls of
+    /// [`Engine::force`] give for an argument, though evaluating it may give it another.
+    ///
+    /// ```
+    /// # use lamnorm_engine::value::Env;
+    /// # let mut engine = lamnorm_engine::Engine::new();
+    /// let (x, env) = engine.fresh(Env::EMPTY)?;
+    /// let (twice, index) = (engine.apply(x, x)?, engine.var(0));
+    /// let env = engine.bind(env, twice)?;
+    /// let again = engine.eval(index, env)?;
+    /// assert_eq!(engine.identity(again)?, engine.identity(twice)?);
+    /// assert_ne!(engine.identity(x)?, engine.identity(twice)?);
+    /// # Ok::<(), lamnorm_engine::Error>(())
+    /// ```
+    pub fn identity(&mut self, value: Value) -> Result<Identity, crate::Error> {
+        let evaluator = self.evaluator_of(value);
+        let (object, heap) = (evaluator.object(value), &mut evaluator.machine.heap);
+        // The cell of a static object is used again after a release.
+        if heap.is_static(object) {
+            return Ok(Identity(value.stamp, 0));
+        }
+        Ok(Identity(evaluator.birth, heap.identities.lasting().of(object)?))
     }
 
     /// Whether `value` is a value of this engine that has not been released.

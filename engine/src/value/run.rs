@@ -9,6 +9,9 @@ use crate::symbol::Symbols;
 use crate::variable::Level;
 use crate::{Engine, Error, Options, Stats, Stop};
 
+/// The heap words that few operations on the spot go beyond.
+const SPOT_WORDS: usize = 256;
+
 impl Engine {
     /// Sets the limits, η and native code for the operations on [values](crate::value), and starts
     /// their accounts from zero. The limits cover all of them together, until this is called again.
@@ -57,7 +60,7 @@ impl Engine {
     }
 
     #[inline]
-    fn take_values(&mut self) -> Box<Evaluator> {
+    pub(super) fn take_values(&mut self) -> Box<Evaluator> {
         self.evaluators.values.take().unwrap_or_else(|| self.new_values())
     }
 
@@ -93,7 +96,19 @@ impl Engine {
 
     #[cold]
     fn make_room(&mut self, words: usize) -> Result<(), Error> {
-        self.run(|evaluator, _, _| Ok(evaluator.machine.reserve(words, 0)?))
+        self.run(|Evaluator { machine, .. }, _, _| {
+            machine.heap.set_idle(true);
+            let outcome = machine.reserve(words, 0);
+            machine.heap.set_idle(false);
+            Ok(outcome?)
+        })
+    }
+
+    /// Makes room for an operation on the spot, which would otherwise give up for want of it.
+    #[inline(always)]
+    pub(super) fn prepare_spot(&mut self) -> Result<(), Error> {
+        let heap = &super::handle::present(&mut self.evaluators.values).machine.heap;
+        if heap.has_room(SPOT_WORDS) { Ok(()) } else { self.make_room(SPOT_WORDS) }
     }
 
     /// Lets `task` run the machine, and leaves that idle again. Nothing moves once `task` has succeeded.
@@ -113,7 +128,8 @@ impl Engine {
         }
         machine.meter.cool_for(machine.tuning.cold_steps);
         machine.heap.allow_folds();
-        let parked = evaluator.parked.len();
+        machine.metas.stamp = self.evaluators.stamp;
+        let (trail, parked) = (machine.metas.trail_len(), evaluator.parked.len());
         let outcome = (machine.meter.check_cancellation().map_err(Halt::from))
             .and_then(|()| task(&mut evaluator, &mut self.store, &self.symbols));
         let machine = &mut evaluator.machine;
@@ -127,8 +143,10 @@ impl Engine {
         }
         if outcome.is_err() {
             self.evaluators.overgrown |= matches!(outcome, Err(Halt::Stopped(Stop::Memory)));
+            machine.metas.undo_to(trail);
             self.store.truncate(first);
         }
+        self.evaluators.stamp += u64::from(machine.metas.trail_len() > trail);
         self.evaluators.values = Some(evaluator);
         outcome.map_err(|halt| match halt {
             Halt::Escape(level) => Error::Escape { level: level.0 - Level::FIRST.0 },
