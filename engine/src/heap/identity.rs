@@ -4,7 +4,7 @@
 //! If the system refuses a collection memory, an object may lose its number, and is then named again.
 
 use super::view::offset;
-use super::{Header, Heap, Ref};
+use super::{Header, Ref};
 use crate::Stop;
 use crate::reserve::reserve;
 
