@@ -92,6 +92,15 @@ struct Facts {
     is_rigid: bool,
 }
 
+/// A simplified body whose bindings are still the last of `Pass::lets`. Left there, they belong to the
+/// body around it, so data moves out through any number of levels without being copied.
+#[derive(Clone, Copy)]
+struct Open<'a> {
+    first: usize,
+    head: Var,
+    arguments: &'a [Var],
+}
+
 struct Pass<'a, 'p, 'o> {
     arena: &'a Bump,
     allowance: &'p mut Allowance<'o>,
@@ -143,6 +152,16 @@ impl<'a> Pass<'a, '_, '_> {
     }
 
     fn body(&mut self, body: Body<'a>, depth: u32) -> Body<'a> {
+        let open = self.open(body, depth);
+        self.close(open)
+    }
+
+    fn close(&mut self, Open { first, head, arguments }: Open<'a>) -> Body<'a> {
+        let lets = self.arena.alloc_slice_fill_iter(self.lets.drain(first..));
+        Body { lets, head, arguments, steps: 0 }
+    }
+
+    fn open(&mut self, body: Body<'a>, depth: u32) -> Open<'a> {
         let (trail, lets, arguments) = (self.trail.len(), self.lets.len(), self.arguments.len());
         if depth == 1 {
             self.letrec.outermost = lets;
@@ -155,12 +174,8 @@ impl<'a> Pass<'a, '_, '_> {
         for &var in self.arguments[arguments..].iter().chain([&head]) {
             self.facts[var as usize].uses += 1;
         }
-        Body {
-            lets: self.arena.alloc_slice_fill_iter(self.lets.drain(lets..)),
-            head,
-            arguments: self.arena.alloc_slice_fill_iter(self.arguments.drain(arguments..).rev()),
-            steps: 0,
-        }
+        let arguments = self.arena.alloc_slice_fill_iter(self.arguments.drain(arguments..).rev());
+        Open { first: lets, head, arguments }
     }
 
     /// Reduces the head of `body` for as long as that is safe. The arguments pile up above `floor`.
@@ -257,16 +272,16 @@ impl<'a> Pass<'a, '_, '_> {
             }
             Value::Fixpoint(own, body) if recursive => {
                 self.assign(own, Meaning::Renamed(var));
-                let body = self.body(body, depth + 1);
-                return self.fixpoint(var, body);
+                let open = self.open(body, depth + 1);
+                return self.fixpoint(var, open);
             }
             Value::Thunk(body) | Value::Fixpoint(_, body) | Value::Invariant(body) => {
-                let body = self.body(body, depth + 1);
-                if let Some(value) = self.evaluate_cheaply(body, depth) {
+                let open = self.open(body, depth + 1);
+                if let Some(value) = self.evaluate_cheaply(open, depth) {
                     self.changed = true;
                     return value;
                 }
-                Value::Thunk(body)
+                Value::Thunk(self.close(open))
             }
         };
         self.bind(var, value)
@@ -321,25 +336,23 @@ impl<'a> Pass<'a, '_, '_> {
             self.assign(parameter, Meaning::Renamed(new));
         }
         let mut parameters: Vec<Var> = (first..self.meanings.len() as Var).collect();
-        let mut body = self.body(body, depth + 1);
-        if let Some(Value::Function(more, inner)) = self.only_function(body) {
+        let mut open = self.open(body, depth + 1);
+        if let Some(Value::Function(more, inner)) = self.only_function(open) {
             parameters.extend(more);
-            body = inner;
+            self.lets.splice(open.first.., inner.lets.iter().copied());
+            (open.head, open.arguments) = (inner.head, inner.arguments);
         }
         let recursive = self.letrec.has(var) || recursive && self.facts[var as usize].uses > 0;
-        if !recursive && let Some((taken, data)) = self.as_constructor(&parameters, body) {
+        if !recursive && let Some((taken, data)) = self.as_constructor(&parameters, open) {
             self.changed = true;
             if taken == 0 {
-                self.lets.extend(body.lets);
                 return self.bind(var, data);
             }
             let head = self.fresh();
-            let lets: Vec<Let<'a>> =
-                body.lets.iter().copied().chain([self.note(head, data)]).collect();
-            body =
-                Body { lets: self.arena.alloc_slice_copy(&lets), head, arguments: &[], steps: 0 };
+            (open.head, open.arguments) = (self.bind(head, data), &[]);
             parameters.truncate(taken);
         }
+        let body = self.close(open);
         self.mentions += parameters.len() / 4;
         let binding =
             self.note(var, Value::Function(self.arena.alloc_slice_copy(&parameters), body));
@@ -353,8 +366,10 @@ impl<'a> Pass<'a, '_, '_> {
     }
 
     /// The function that `body` is, if it does nothing but build one that does not mention itself.
-    fn only_function(&mut self, body: Body<'a>) -> Option<Value<'a>> {
-        let [Let { var, value: value @ Value::Function(..), .. }] = *body.lets else { return None };
+    fn only_function(&mut self, body: Open<'a>) -> Option<Value<'a>> {
+        let [Let { var, value: value @ Value::Function(..), .. }] = self.lets[body.first..] else {
+            return None;
+        };
         let found =
             var == body.head && body.arguments.is_empty() && self.facts[var as usize].uses == 1;
         self.changed |= found;

@@ -1,6 +1,6 @@
 //! Data in the optimizer: knowing a constructor by its form, and a match on one that is known.
 
-use super::{EAGER_BINDINGS, Pass};
+use super::{EAGER_BINDINGS, Open, Pass};
 use crate::code::Constructor;
 use crate::compile::ir::{Body, Let, Value, Var};
 
@@ -13,17 +13,17 @@ impl<'a> Pass<'a, '_, '_> {
     pub(super) fn as_constructor(
         &mut self,
         parameters: &[Var],
-        body: Body<'a>,
+        body: Open<'a>,
     ) -> Option<(usize, Value<'a>)> {
         let chosen = parameters.iter().position(|&parameter| parameter == body.head)?;
         let is_field = |&var: &Var| self.facts[var as usize].uses > u32::from(var == body.head);
         let taken = parameters.iter().rposition(is_field).map_or(0, |last| last + 1);
-        body.lets.iter().all(|binding| binding.value.is_evaluated()).then_some(())?;
         let tag = Constructor::new(
             parameters.len() - taken,
             chosen.checked_sub(taken)?,
             body.arguments.len(),
         )?;
+        self.lets[body.first..].iter().all(|binding| binding.value.is_evaluated()).then_some(())?;
         let named = if self.origins.is_empty() { &[] } else { &parameters[taken..] };
         let origins = named.iter().map(|var| self.origins.get(var).copied().unwrap_or_default());
         body.arguments.iter().for_each(|&field| self.facts[field as usize].uses -= 1);
@@ -63,15 +63,14 @@ impl<'a> Pass<'a, '_, '_> {
         Some(Body { lets: &[], head, arguments, steps: 0 })
     }
 
-    /// If a thunk with `body` would only build a small value, this adds its bindings in its place, and
+    /// If a thunk with `body` would only build a small value, this leaves its bindings in its place, and
     /// gives the value. That saves a frame and an update, and wastes little if it is never needed.
-    pub(super) fn evaluate_cheaply(&mut self, body: Body<'a>, depth: u32) -> Option<Var> {
+    pub(super) fn evaluate_cheaply(&mut self, body: Open<'a>, depth: u32) -> Option<Var> {
+        (body.arguments.is_empty() || self.facts[body.head as usize].is_rigid).then_some(())?;
         let is_made = |var: Var| !self.facts[var as usize].is_constant;
-        let made = body.lets.iter().filter(|binding| is_made(binding.var)).count()
+        let made = self.lets[body.first..].iter().filter(|binding| is_made(binding.var)).count()
             + if body.arguments.iter().copied().any(is_made) { body.arguments.len() } else { 0 };
-        let is_value = body.arguments.is_empty() || self.facts[body.head as usize].is_rigid;
-        (is_value && (depth == 0 || made <= EAGER_BINDINGS)).then_some(())?;
-        self.lets.extend(body.lets);
+        (depth == 0 || made <= EAGER_BINDINGS).then_some(())?;
         self.facts[body.head as usize].uses -= 1;
         Some(body.arguments.iter().fold(body.head, |function, &argument| {
             let var = self.fresh();

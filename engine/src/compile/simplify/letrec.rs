@@ -4,7 +4,7 @@
 //! how the λ-calculus writes mutual recursion, is a `letrec`: the tuple is then known data everywhere,
 //! and each selection from it becomes the function that it selects.
 
-use super::{Meaning, Pass};
+use super::{Meaning, Open, Pass};
 use crate::compile::ir::{Body, Let, Value, Var};
 use crate::hash::IdMap;
 
@@ -54,8 +54,9 @@ impl<'a> Pass<'a, '_, '_> {
     }
 
     /// Adds the fixed point whose `body` mentions it as `own`, and gives the variable that has its value.
-    pub(super) fn fixpoint(&mut self, own: Var, body: Body<'a>) -> Var {
-        if let Some(function) = self.only_function(body) {
+    pub(super) fn fixpoint(&mut self, own: Var, body: Open<'a>) -> Var {
+        let (function, body) = (self.only_function(body), self.close(body));
+        if let Some(function) = function {
             return self.bind(own, function);
         }
         if let ([lets @ .., data], []) = (body.lets, body.arguments)
