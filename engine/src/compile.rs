@@ -98,6 +98,9 @@ pub(crate) fn prepare<'a>(
             if let Subject::Query(_) = subject {
                 invariant::share_closed_calls(arena, &mut lowered.program);
             }
+            if let Subject::Hot(_) = subject {
+                invariant::share_stored_data(arena, &mut lowered.program, store);
+            }
         }
     }
     let keeps_value = matches!(subject, Subject::Body(_));

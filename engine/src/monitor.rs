@@ -37,7 +37,7 @@ pub struct Stats {
     pub work: u64,
     /// The regions of machine code that the query compiled.
     pub regions: u64,
-    /// The closures that the optimizer replaced, having reduced them under their binders.
+    /// The calls that the optimizer [replaced](crate::Engine::specializations) by their residuals.
     pub specialized: u64,
 }
 

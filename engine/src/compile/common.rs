@@ -44,7 +44,8 @@ impl<'a> Pass<'a> {
             let lets = body.lets.iter().map(|&binding| self.binding(binding));
             return Body { lets: arena.alloc_slice_fill_iter(lets), ..body };
         };
-        // The data that needs no other binding goes first. A thunk for the test can stand after that.
+        // The data that needs no other binding goes first. A thunk for the test stands after that, and
+        // after its operands.
         let (mut lets, mut others, mut later) = (Vec::new(), Vec::new(), IdMap::default());
         for &binding in body.lets {
             match binding.value {
@@ -62,8 +63,11 @@ impl<'a> Pass<'a> {
             }
         }
         let (head, call) = (body.head, (body.head, self.names(arguments)));
-        let is_ready = !arguments.iter().chain([&head]).any(|var| later.contains_key(var));
-        let is_first = is_ready && self.made.try_insert(call.clone(), None).is_ok();
+        let is_operand =
+            |binding: &Let<'_>| binding.var == head || arguments.contains(&binding.var);
+        let operands = others.iter().rposition(is_operand).map_or(0, |last| last + 1);
+        lets.extend(others.drain(..operands).map(|binding| self.binding(binding)));
+        let is_first = self.made.try_insert(call.clone(), None).is_ok();
         others.iter_mut().for_each(|binding| *binding = self.binding(*binding));
         let vars = &mut self.vars;
         let shared = match is_first {

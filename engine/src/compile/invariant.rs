@@ -7,6 +7,7 @@ use bumpalo::Bump;
 
 use super::ir::{Body, Let, Program, Value, Var};
 use crate::code::NO_CENTRE;
+use crate::store::Store;
 
 /// The level of a static value. In a body `n` deep, a binding that is closed but is made at run time
 /// has `2n`, and any other variable has one less. Unknown ones have 0.
@@ -16,6 +17,24 @@ pub(super) fn share_closed_calls<'a>(arena: &'a Bump, program: &mut Program<'a>)
     let mut pass = Pass { arena, facts: vec![(0, None); program.vars as usize], program };
     let (body, _) = pass.body(pass.program.body, 1, false);
     program.body = body;
+}
+
+/// Gives each closed normal term that stays in the store a static thunk, so that the data around it is
+/// static too.
+pub(super) fn share_stored_data<'a>(arena: &'a Bump, program: &mut Program<'a>, store: &Store) {
+    let share = |&binding: &Let<'a>| match binding.value {
+        Value::Stored(term, _) if store.node(term).is_closed() && store.node(term).is_normal() => {
+            let head = program.vars;
+            program.vars += 1;
+            let lets = arena.alloc([Let { var: head, ..binding }]);
+            Let {
+                value: Value::Invariant(Body { lets, head, arguments: &[], steps: 0 }),
+                ..binding
+            }
+        }
+        _ => binding,
+    };
+    program.body.lets = arena.alloc_slice_fill_iter(program.body.lets.iter().map(share));
 }
 
 struct Pass<'a, 'p> {

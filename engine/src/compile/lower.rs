@@ -73,6 +73,8 @@ pub(super) fn lower<'a>(
     while let Some(key @ (term, _)) = lowering.queue.pop() {
         let var;
         (var, lowering.centre) = lowering.floated[&key];
+        // A normal term waits only as a deep part of one that has been found small enough.
+        lowering.in_normal = is_hot || store.node(term).is_normal();
         lowering.bind_at_top(term, var, 0);
     }
     lowering.top.sort_by_key(|&(term, _)| term);
@@ -231,7 +233,9 @@ impl<'a> Lowering<'a, '_, '_> {
         }
         let var = self.fresh();
         self.floated.insert(key, (var, centre));
-        if self.store.node(term).is_normal() {
+        if self.store.node(term).is_normal()
+            && !(self.in_normal && depth >= self.settings.bounds.depth)
+        {
             self.bind_at_top(term, var, depth);
         } else {
             self.queue.push(key);

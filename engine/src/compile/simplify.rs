@@ -343,7 +343,7 @@ impl<'a> Pass<'a, '_, '_> {
             (open.head, open.arguments) = (inner.head, inner.arguments);
         }
         let recursive = self.letrec.has(var) || recursive && self.facts[var as usize].uses > 0;
-        if !recursive && let Some((taken, data)) = self.as_constructor(&parameters, open) {
+        if !recursive && let Some((taken, data)) = self.as_constructor(&parameters, open, depth) {
             self.changed = true;
             if taken == 0 {
                 return self.bind(var, data);

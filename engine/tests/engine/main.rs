@@ -5,6 +5,7 @@
 mod agreement;
 mod binders;
 mod counts;
+mod data;
 mod definitions;
 mod depth;
 mod differences;

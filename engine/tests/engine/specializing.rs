@@ -252,6 +252,42 @@ fn specializing_that_fails_costs_little() {
 }
 
 #[test]
+fn the_optimizer_costs_little_where_loops_reach_interpreters() {
+    let mut random = fastrand::Rng::with_seed(7);
+    for _ in 0..24 {
+        let mut world = usual();
+        let styles: Vec<_> = INTERPRETERS.iter().chain(&OTHER_FOLDS).collect();
+        let program = ["is_odd", "ackermann", "workload 1", "omega", "mul 9 9"][random.usize(..5)];
+        let mut tower = world.read(program);
+        for _ in 0..random.usize(1..=2) {
+            tower = interpreted(&mut world, styles[random.usize(..styles.len())], tower);
+        }
+        world.bind("tower", tower);
+        let body = [
+            r"x x tower",
+            r"x x (tower x)",
+            r"x (interpreted_id x) tower",
+            r"(\t. x x (t t)) tower",
+        ];
+        let identity = world.read(r"\x. twice (twice id) x");
+        let identity = interpreted(&mut world, INTERPRETERS[random.usize(..4)], identity);
+        world.bind("interpreted_id", identity);
+        let text =
+            format!(r"mul 300 {} (\x. {}) true", random.usize(100..300), body[random.usize(..4)]);
+        let [with, without] = [true, false].map(|optimize| {
+            world.set(|options| options.optimize(optimize).limits(generous().with_steps(1 << 30)));
+            world.gives(&text, "true");
+            world.work()
+        });
+        // A million moves take about 20 ms.
+        assert!(
+            with < without + without / 5 + 1_000_000,
+            "{program} in {text}: {with}, against {without}"
+        );
+    }
+}
+
+#[test]
 fn a_rule_is_not_chosen_before_its_arguments_are_known() {
     for mut world in World::each() {
         world.symbols("same is_zero");

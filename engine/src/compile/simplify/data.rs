@@ -10,10 +10,12 @@ impl<'a> Pass<'a, '_, '_> {
     ///
     /// The bindings of the body then move out of the constructor's binders, so they must be values.
     /// A thunk would keep its value from one match to the next, and a stream would stay in memory.
+    /// A function would be made and kept though no match takes it, so it moves only out of outermost data.
     pub(super) fn as_constructor(
         &mut self,
         parameters: &[Var],
         body: Open<'a>,
+        depth: u32,
     ) -> Option<(usize, Value<'a>)> {
         let chosen = parameters.iter().position(|&parameter| parameter == body.head)?;
         let is_field = |&var: &Var| self.facts[var as usize].uses > u32::from(var == body.head);
@@ -23,7 +25,11 @@ impl<'a> Pass<'a, '_, '_> {
             chosen.checked_sub(taken)?,
             body.arguments.len(),
         )?;
-        self.lets[body.first..].iter().all(|binding| binding.value.is_evaluated()).then_some(())?;
+        let may_move = |value: Value<'_>| match value {
+            Value::Function(..) => taken == 0 && depth <= 1,
+            _ => value.is_evaluated(),
+        };
+        self.lets[body.first..].iter().all(|binding| may_move(binding.value)).then_some(())?;
         let named = if self.origins.is_empty() { &[] } else { &parameters[taken..] };
         let origins = named.iter().map(|var| self.origins.get(var).copied().unwrap_or_default());
         body.arguments.iter().for_each(|&field| self.facts[field as usize].uses -= 1);

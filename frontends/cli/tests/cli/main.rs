@@ -22,6 +22,7 @@ mod profile_files;
 mod profile_levels;
 mod reading;
 mod repl;
+mod residual;
 mod run;
 #[cfg(unix)]
 mod terminal;

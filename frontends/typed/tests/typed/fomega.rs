@@ -45,6 +45,11 @@ fn each_level_of_a_tower_costs_more_and_gives_the_same_answer() {
                 let instance =
                     tower.build(&mut engine, height, &settings().erased(erased)).unwrap();
                 assert_eq!(engine.normalize(instance.term), Ok(instance.expected));
+                let as_written = lamnorm_engine::Options::new().optimize(false);
+                assert_eq!(
+                    engine.normalize_with(instance.term, &as_written),
+                    Ok(instance.expected)
+                );
                 engine.stats().beta_steps
             });
             assert!(steps[0] < steps[1] && steps[1] < steps[2], "{steps:?}");
