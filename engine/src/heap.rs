@@ -98,9 +98,9 @@ impl Heap {
         4 * (self.words.len() + self.spare.len() + lists) + self.identities.bytes()
     }
 
-    /// Tells the collector whether it is the host that needs room, and not a computation.
-    pub(crate) fn set_idle(&mut self, is_idle: bool) {
-        self.policy.is_idle = is_idle;
+    /// Tells the collector whether the nursery has been filled by a host that keeps what it makes.
+    pub(crate) fn set_hoarded(&mut self, is_hoarded: bool) {
+        self.policy.is_hoarded = is_hoarded;
     }
 
     /// The bytes of the old generation. After a full collection, they are the live ones.

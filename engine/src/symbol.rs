@@ -167,6 +167,7 @@ impl Engine {
     /// assert_eq!(engine.name(term), Some("Nat"));
     /// ```
     pub fn name(&self, term: Term) -> Option<&str> {
-        Some(&self.symbols[self.symbol(term)?].name)
+        let symbol = &self.symbols[self.symbol(term)?];
+        Some(if symbol.is_meta { "?" } else { &symbol.name })
     }
 }

@@ -375,32 +375,51 @@ impl Engine {
     /// are compared by their arguments and by their unfoldings, in turns, so the cheaper way decides.
     #[inline]
     pub fn equal(&mut self, left: Value, right: Value) -> Result<bool, Error> {
-        let Err(sides) = self.first_look(left, right) else { return Ok(true) };
-        self.compare(sides, left.level().max(right.level()))
+        Ok(self.are_alike(left, right)
+            || self.unify_on_the_spot(left, right, false)?
+            || self.compare(left, right)?)
     }
 
-    /// Succeeds if the two are the same without any evaluation, and else gives their objects.
+    /// Whether the two are the same without any evaluation.
     #[inline(always)]
-    fn first_look(&mut self, left: Value, right: Value) -> Result<(), [Ref; 2]> {
+    fn are_alike(&mut self, left: Value, right: Value) -> bool {
         let terms = Terms { store: &self.store, symbols: &self.symbols };
         let evaluator = handle::present(&mut self.evaluators.values);
         let sides = [left, right].each(|side| evaluator.object(side));
-        if !are_alike(&evaluator.machine, terms, sides[0], sides[1]) {
-            return Err(sides);
-        }
         evaluator.machine.meter.visit(1);
-        Ok(())
+        are_alike(&evaluator.machine, terms, sides[0], sides[1])
+    }
+
+    /// Whether the two are found equal in a few steps, with new solutions if it `solves`.
+    #[inline(never)]
+    fn unify_on_the_spot(
+        &mut self,
+        left: Value,
+        right: Value,
+        solves: bool,
+    ) -> Result<bool, Error> {
+        self.prepare_spot()?;
+        let (evaluator, stamp) =
+            (handle::present(&mut self.evaluators.values), self.evaluators.stamp);
+        if !evaluator.machine.sees_solutions() {
+            return Ok(false);
+        }
+        let (sides, depth) =
+            ([left, right].each(|side| evaluator.object(side)), left.level().max(right.level()));
+        (evaluator.machine.metas.stamp, self.evaluators.stamp) = (stamp, stamp + u64::from(solves));
+        let terms = (&mut self.store, &self.symbols);
+        let outcome = evaluator
+            .on_the_spot(terms, spot::CONVERSION_FUEL, |spot| spot.unify(sides, depth, solves));
+        Ok(outcome.inspect_err(|_| evaluator.machine.metas.undo_since(stamp))?)
     }
 
     #[inline(never)]
-    fn compare(&mut self, sides: [Ref; 2], depth: Level) -> Result<bool, Error> {
+    fn compare(&mut self, left: Value, right: Value) -> Result<bool, Error> {
+        let sides = [left, right].each(|side| self.evaluator_of(side).object(side));
         self.run(|evaluator, store, symbols| {
             sides.into_iter().for_each(|side| evaluator.machine.held.push(side));
-            evaluator.comparer.convertible_in_depth(
-                &mut evaluator.machine,
-                Terms { store, symbols },
-                depth,
-            )
+            let (terms, depth) = (Terms { store, symbols }, left.level().max(right.level()));
+            evaluator.comparer.convertible_in_depth(&mut evaluator.machine, terms, depth)
         })
     }
 

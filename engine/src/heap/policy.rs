@@ -17,8 +17,8 @@ pub(super) struct Policy {
     /// Whether the remembered set lacks an object.
     pub(super) forgetful: bool,
     pub(super) was_full: bool,
-    /// Whether the machine is idle, and the host has filled the nursery.
-    pub(super) is_idle: bool,
+    /// Whether the nursery has been filled by a host that keeps what it makes.
+    pub(super) is_hoarded: bool,
     pub(super) audited: bool,
     /// With more words alive than this, values that have been unfolded lose their folded forms.
     /// A folded form holds its arguments, and with them all of a stream that is being consumed.
@@ -36,7 +36,7 @@ impl Policy {
             shrunk_bytes: 0,
             forgetful: false,
             was_full: false,
-            is_idle: false,
+            is_hoarded: false,
             audited: tuning.audit,
             folds_up_to: usize::MAX,
             dice: tuning.erratic,
@@ -52,7 +52,7 @@ impl Policy {
     /// The size of the next nursery. It takes a small share of a tight `budget`.
     pub(super) fn next_nursery(&self, present: usize, budget: usize) -> usize {
         // What the host holds would survive in a nursery of any size.
-        let roomy = if self.is_idle { present } else { (8 * self.live).min(16 * self.nursery) };
+        let roomy = if self.is_hoarded { present } else { (8 * self.live).min(16 * self.nursery) };
         let wanted = self.nursery.max(roomy).max(self.rescanned).next_power_of_two();
         let settled = if (wanted..=2 * wanted).contains(&present) { present } else { wanted };
         settled.min(4 * present).min((budget / 128).max(1024).next_power_of_two())

@@ -39,14 +39,23 @@ impl Recent {
 }
 
 impl Machine {
-    /// Pays for `steps` that have been taken outside a run, where no alarm can halt anything.
+    /// Pays for `steps` that have been taken outside a run, where no alarm can halt anything. No object moves.
     #[inline(always)]
     pub(crate) fn pay(&mut self, steps: u32) -> Result<(), Stop> {
-        if let Err(Halt::Stopped(stop)) = self.afford(steps) {
-            return Err(stop);
+        if !self.meter.can_take(steps) {
+            self.look_at_limits(steps)?;
         }
         self.meter.take(steps);
         Ok(())
+    }
+
+    #[cold]
+    fn look_at_limits(&mut self, steps: u32) -> Result<(), Stop> {
+        match self.meter.refuel(steps) {
+            Err(Halt::Stopped(stop)) => Err(stop),
+            Err(_) => Ok(()),
+            Ok(()) => self.check(0),
+        }
     }
 
     /// An object for `term` in `environment`, which may have been made before.

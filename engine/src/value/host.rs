@@ -228,42 +228,23 @@ impl Engine {
         position: Option<Value>,
         host: &mut H,
     ) -> Result<bool, H::Error> {
-        let evaluator = self.evaluator_of(left);
-        if evaluator.object(left).address() == evaluator.object(right).address() {
-            return Ok(true);
-        }
-        let look = match self.symbols.first_meta().is_some() && host.solves_patterns() {
-            true => self.unify_on_the_spot(left, right)?,
-            false => self.first_look(left, right),
-        };
-        let Err(sides) = look else { return Ok(true) };
-        let depth = left.level().max(right.level()).max(position.unwrap_or(left).level());
-        let position = position.map_or(Heap::TUPLE, |it| self.evaluator_of(it).object(it));
-        self.converse(sides, position, depth, host)
-    }
-
-    /// Takes the place of the first look where there are metavariables, which that cannot see through.
-    #[inline(never)]
-    fn unify_on_the_spot(
-        &mut self,
-        left: Value,
-        right: Value,
-    ) -> Result<Result<(), [Ref; 2]>, Error> {
-        self.prepare_spot()?;
-        let (evaluator, stamp) =
-            (handle::present(&mut self.evaluators.values), self.evaluators.stamp);
-        let (sides, depth) =
-            ([left, right].each(|side| evaluator.object(side)), left.level().max(right.level()));
-        if evaluator.machine.sees_solutions() {
-            (evaluator.machine.metas.stamp, self.evaluators.stamp) = (stamp, stamp + 1);
-            let terms = (&mut self.store, &self.symbols);
-            let outcome =
-                evaluator.on_the_spot(terms, CONVERSION_FUEL, |spot| spot.unify(sides, depth));
-            if outcome.inspect_err(|_| evaluator.machine.metas.undo_since(stamp))? {
-                return Ok(Ok(()));
+        // A first look sees through no solution. Without any, the host's own equality is what is mostly
+        // needed next, of which unification on the spot knows nothing.
+        if self.symbols.first_meta().is_some() && host.solves_patterns() {
+            let evaluator = self.evaluator_of(left);
+            let is_same = evaluator.object(left).address() == evaluator.object(right).address();
+            if is_same || self.unify_on_the_spot(left, right, true)? {
+                return Ok(true);
             }
         }
-        Ok(self.first_look(left, right))
+        if self.are_alike(left, right) {
+            return Ok(true);
+        }
+        let evaluator = self.evaluator_of(left);
+        let sides = [left, right].each(|side| evaluator.object(side));
+        let depth = left.level().max(right.level()).max(position.unwrap_or(left).level());
+        let position = position.map_or(Heap::TUPLE, |position| evaluator.object(position));
+        self.converse(sides, position, depth, host)
     }
 
     #[inline(never)]

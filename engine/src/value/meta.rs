@@ -12,7 +12,7 @@ fn invalid(reason: &'static str) -> Error {
 
 impl Engine {
     /// A new metavariable: a closed term that is yet to be found. For one that may mention bound
-    /// variables, apply it to those. Its [name](Engine::name) is empty.
+    /// variables, apply it to those. Its [name](Engine::name) is `?`.
     ///
     /// [`Engine::equal_with`] solves it, or the host does. The operations on values then see the
     /// solution, until that is [undone](Engine::undo). Queries on terms see it once it is

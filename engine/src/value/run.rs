@@ -9,6 +9,8 @@ use crate::symbol::Symbols;
 use crate::variable::Level;
 use crate::{Engine, Error, Options, Stats, Stop};
 
+/// With more handles than this, the host is taken to keep what it makes.
+const MANY_HANDLES: usize = 1 << 12;
 /// The heap words that few operations on the spot go beyond.
 const SPOT_WORDS: usize = 256;
 
@@ -97,9 +99,9 @@ impl Engine {
     #[cold]
     fn make_room(&mut self, words: usize) -> Result<(), Error> {
         self.run(|Evaluator { machine, .. }, _, _| {
-            machine.heap.set_idle(true);
+            machine.heap.set_hoarded(machine.handles.len() > MANY_HANDLES);
             let outcome = machine.reserve(words, 0);
-            machine.heap.set_idle(false);
+            machine.heap.set_hoarded(false);
             Ok(outcome?)
         })
     }

@@ -66,6 +66,8 @@ pub(super) struct Spot<'a> {
     /// One for each side of a comparison.
     stacks: &'a mut [Vec<Part>; 2],
     eta: bool,
+    /// Whether unification may solve a metavariable.
+    solves: bool,
     budget: Budget,
 }
 
@@ -86,8 +88,15 @@ impl Evaluator {
     ) -> Result<R, Stop> {
         let (machine, stacks, eta) = (&mut self.machine, &mut self.parts, self.comparer.eta);
         stacks.iter_mut().for_each(Vec::clear);
-        let mut spot =
-            Spot { machine, store, symbols, stacks, eta, budget: Budget { fuel, steps: 0 } };
+        let mut spot = Spot {
+            machine,
+            store,
+            symbols,
+            stacks,
+            eta,
+            solves: false,
+            budget: Budget { fuel, steps: 0 },
+        };
         let result = work(&mut spot);
         spot.machine.meter.visit((fuel - spot.budget.fuel) as usize);
         spot.machine.pay(spot.budget.steps).map(|()| result)

@@ -1,11 +1,12 @@
 //! Binders with names and domains, products, strings, and what primitives of the host give.
 
+use lamnorm_engine::reference::Strategy;
 use lamnorm_engine::value::{Env, Quote};
 use lamnorm_engine::{Atom, Engine, Term, View};
 
 use crate::generate::Kind;
 use crate::property::for_terms;
-use crate::rewriting::normal_form;
+use crate::rewriting::{normal_form, reference};
 use crate::world::{Setup, World};
 
 /// `term` with a name on each binder, and for a domain the variable outside it.
@@ -31,6 +32,10 @@ fn reduction_ignores_names_and_domains() {
         let normal = normal_form(world, term, false)?;
         let annotated = annotate(world, term);
         let (bytes, context) = (world.save(&[annotated, normal]), 1 + world.loose_range(term));
+        // The textbook reducer knows no rule, and may leave some names.
+        let reduced = reference(world, annotated, Strategy::Normal, false)?;
+        let options = world.options.clone().context(context);
+        assert_eq!(world.normalize_with(reduced, &options), Ok(normal));
         for setup in Setup::all() {
             let (mut engine, options) = (setup.engine(), setup.options().context(context));
             let terms = engine.load(&bytes).unwrap();

@@ -71,7 +71,7 @@ impl Signature {
         };
         Ok(Signature {
             sorts: [sort("Type")?, sort("Kind")?],
-            product: engine.opaque("Π"),
+            product: engine.former("Π"),
             symbols: Vec::new(),
             injective: HashSet::default(),
             modules: Vec::new(),

@@ -139,8 +139,12 @@ impl Typer<'_> {
         for argument in arguments {
             let Product { domain, codomain } = self.function_type(ty, argument)?;
             self.check(argument, domain)?;
-            let argument = self.value(argument)?;
-            ty = self.engine.apply(codomain, argument)?;
+            ty = match self.engine.constant_body(codomain)? {
+                Some(body) => body,
+                None => {
+                    self.value(argument).and_then(|it| Ok(self.engine.apply(codomain, it)?))?
+                }
+            };
         }
         Ok(ty)
     }
@@ -256,7 +260,7 @@ impl Typer<'_> {
     }
 
     /// The product that `ty` reduces to, where a term of that type is applied to `argument`.
-    #[inline]
+    #[inline(always)]
     pub fn function_type(&mut self, ty: Value, argument: NodeId) -> Result<Product> {
         self.product(ty)?.ok_or_else(|| {
             self.fault(argument, "this is an argument of a term that is not a function")
@@ -272,16 +276,10 @@ impl Typer<'_> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn product(&mut self, ty: Value) -> Result<Option<Product>> {
-        Ok(match self.rewriter.force(self.engine, ty)? {
-            Forced::Neutral { head: Head::Constant(head), spine }
-                if head == self.signature.product =>
-            {
-                spine.to_array().map(|[domain, codomain]| Product { domain, codomain })
-            }
-            _ => None,
-        })
+        let product = self.rewriter.force_product(self.engine, ty)?;
+        Ok(product.map(|it| Product { domain: it.domain, codomain: it.codomain }))
     }
 
     /// No symbol can unfold to a sort, so none is unfolded.

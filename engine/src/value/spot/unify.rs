@@ -12,7 +12,8 @@ impl Spot<'_> {
     /// Says whether it has made two objects equal, which have no variable from `depth` up. If not, it has
     /// solved nothing.
     #[inline]
-    pub(in crate::value) fn unify(&mut self, sides: [Ref; 2], depth: Level) -> bool {
+    pub(in crate::value) fn unify(&mut self, sides: [Ref; 2], depth: Level, solves: bool) -> bool {
+        self.solves = solves;
         let trail = self.machine.metas.trail_len();
         let is_equal = self.parts(sides.each(Part::of), depth, DEPTH).is_some();
         if !is_equal {
@@ -69,7 +70,7 @@ impl Spot<'_> {
                     tops[0] = self.unfold(left, 0, bases[0])?;
                     1
                 }
-                [Top::Unsolved(_), _] | [_, Top::Unsolved(_)] => {
+                [Top::Unsolved(_), _] | [_, Top::Unsolved(_)] if self.solves => {
                     return self.solve_either(tops, sides, bases, depth, room);
                 }
                 [Top::Definition(left), Top::Definition(right)] => {

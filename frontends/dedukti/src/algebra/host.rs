@@ -1,7 +1,7 @@
 //! The engine's operations on values, completed modulo the laws of the operators.
 
 use lamnorm_engine::value::{Answer, Env, Forced, Head, Host, Quote, Value};
-use lamnorm_engine::{Engine, Term};
+use lamnorm_engine::{Engine, Product, Term};
 
 use super::Rewriter;
 use super::terms::context;
@@ -37,6 +37,19 @@ impl Rewriter<'_> {
             value = self.unstick(engine, value)?;
         }
         Ok(engine.force(value)?)
+    }
+
+    /// The parts of `value`, if it reduces to a product.
+    #[inline(always)]
+    pub fn force_product(
+        &mut self,
+        engine: &mut Engine,
+        mut value: Value,
+    ) -> Result<Option<Product<Value>>> {
+        if !self.algebra.is_free() {
+            value = self.unstick(engine, value)?;
+        }
+        Ok(engine.force_product(value)?)
     }
 
     /// `value`, or its canonical form if the engine may be stuck on it too early.

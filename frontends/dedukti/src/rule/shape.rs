@@ -102,7 +102,10 @@ impl Typer<'_> {
     pub(super) fn never_reduces(&self, head: Atom) -> bool {
         match head {
             Atom::Variable { .. } => true,
-            Atom::Symbol(symbol) => self.engine.view(symbol) == View::Symbol(SymbolKind::Opaque),
+            Atom::Symbol(symbol) => matches!(
+                self.engine.view(symbol),
+                View::Symbol(SymbolKind::Opaque | SymbolKind::Former)
+            ),
         }
     }
 }
