@@ -161,7 +161,7 @@ impl Evaluators {
             !folds_released && evaluator.machine.forget(first, lost)
         });
         self.values.take_if(|evaluator| {
-            evaluator.drop_handles(mark.values);
+            evaluator.release_handles(mark.values, &mut [], &mut self.stamp);
             !evaluator.machine.forget(first, lost)
         });
     }

@@ -27,7 +27,7 @@ pub(crate) struct Metas {
     /// Each change has the stamp of values at which it was made, and the position of its entry.
     trail: Vec<(u64, Change)>,
     /// The pairs that the host has put off, each with the length of the trail before it.
-    postponed: Vec<(usize, [Value; 2])>,
+    pub(crate) postponed: Vec<(usize, [Value; 2])>,
     /// The stamp of the changes that are made now.
     pub(crate) stamp: u64,
     /// Whether a rule's question waits for the host.
@@ -111,10 +111,6 @@ impl Metas {
     pub(crate) fn postpone(&mut self, pair: [Value; 2]) {
         self.postponed.push((self.trail.len(), pair));
         self.trail.push((self.stamp, Change::Postponed));
-    }
-
-    pub(crate) fn postponed_len(&self) -> usize {
-        self.postponed.len()
     }
 
     pub(crate) fn take_postponed(&mut self) -> Vec<[Value; 2]> {

@@ -170,6 +170,31 @@ impl Evaluator {
         self.machine.handles.reserve(self.stamps.capacity() - self.stamps.len(), 0)
     }
 
+    /// Drops the handles whose stamps are from `first` up. Those in `keep`, and those of postponed pairs,
+    /// are made anew, with stamps from `next` up.
+    #[inline]
+    pub(crate) fn release_handles(&mut self, first: u64, keep: &mut [Value], next: &mut u64) {
+        if keep.is_empty() && self.machine.metas.postponed.is_empty() {
+            self.drop_handles(first);
+        } else {
+            self.renew_handles(first, keep, next);
+        }
+    }
+
+    fn renew_handles(&mut self, first: u64, keep: &mut [Value], next: &mut u64) {
+        let mut postponed = std::mem::take(&mut self.machine.metas.postponed);
+        // They are renewed in order, so their stamps rise.
+        let older = postponed.partition_point(|(_, pair)| pair[1].stamp < first);
+        let pairs = postponed[older..].iter_mut().flat_map(|(_, pair)| pair);
+        let kept: smallvec::SmallVec<[(Ref, &mut Value); 4]> =
+            pairs.chain(keep).map(|value| (self.object(*value), value)).collect();
+        self.drop_handles(first);
+        for (object, value) in kept.into_iter().filter(|(_, value)| value.stamp >= first) {
+            *value = self.hold(object, value.bound, next);
+        }
+        self.machine.metas.postponed = postponed;
+    }
+
     /// A new handle, which takes the stamp `next`.
     #[inline(always)]
     pub(super) fn hold(&mut self, object: Ref, bound: u32, next: &mut u64) -> Value {
@@ -248,7 +273,7 @@ impl Engine {
     }
 
     /// Frees the values and environments that were made since `mark`, but no term. Those in `keep`
-    /// survive, and get new handles in place.
+    /// survive, and get new handles in place. So do the [postponed](Engine::take_postponed) pairs.
     ///
     /// The time follows the number of handles. Older values keep all that has been evaluated in them.
     ///
@@ -270,22 +295,9 @@ impl Engine {
     #[inline]
     pub fn release_values(&mut self, mark: Mark, keep: &mut [Value]) {
         self.check_mark(mark);
-        if keep.is_empty() {
-            self.evaluators.values.iter_mut().for_each(|values| values.drop_handles(mark.values));
-        } else {
-            self.release_values_keeping(mark, keep);
-        }
-    }
-
-    fn release_values_keeping(&mut self, mark: Mark, keep: &mut [Value]) {
-        let evaluator = present(&mut self.evaluators.values);
-        let objects: smallvec::SmallVec<[Ref; 4]> =
-            keep.iter().map(|&value| evaluator.object(value)).collect();
-        evaluator.drop_handles(mark.values);
-        for (value, object) in
-            keep.iter_mut().zip(objects).filter(|(value, _)| value.stamp >= mark.values)
-        {
-            *value = evaluator.hold(object, value.bound, &mut self.evaluators.stamp);
+        if self.evaluators.values.is_some() || !keep.is_empty() {
+            let evaluator = present(&mut self.evaluators.values);
+            evaluator.release_handles(mark.values, keep, &mut self.evaluators.stamp);
         }
     }
 }

@@ -304,7 +304,6 @@ impl Engine {
         let (first, bound) = (self.evaluators.stamp, question.depth.0 - Level::FIRST.0);
         let [left, right] = question.sides.each(|side| self.make_value(0, bound, |_, _| side));
         let (left, right) = (left?, right?);
-        let postponed = self.evaluator_of(left).machine.metas.postponed_len();
         let answer = match question.pattern {
             Some(how) => self.solve_either([left, right], how)?.then_some(Answer::Equal),
             None => Some(host.compare(self, left, right)?),
@@ -319,14 +318,12 @@ impl Engine {
                 Reply::Compare(sides, left.level().max(right.level()))
             }
             Some(Answer::Postpone) => {
-                evaluator.machine.metas.stamp = first;
+                evaluator.machine.metas.stamp = self.evaluators.stamp;
                 evaluator.machine.metas.postpone([left, right]);
                 Reply::Postponed
             }
         };
-        if evaluator.machine.metas.postponed_len() <= postponed {
-            evaluator.drop_handles(first);
-        }
+        evaluator.release_handles(first, &mut [], &mut self.evaluators.stamp);
         Ok(reply)
     }
 

@@ -208,7 +208,7 @@ impl Engine {
     }
 
     /// The pairs that a host has [postponed](super::Answer::Postpone) since this was last called, oldest
-    /// first. Compare them again when more is solved. They live as values made at the time do.
+    /// first. Compare them again when more is solved.
     pub fn take_postponed(&mut self) -> Vec<[Value; 2]> {
         let values = self.evaluators.values.as_mut();
         values.map(|values| values.machine.metas.take_postponed()).unwrap_or_default()

@@ -189,7 +189,9 @@ fn what_is_postponed_comes_back_unless_it_was_a_guess() {
         assert!(!unify(&mut world, ["f (M a) b", "f d c"], patient()));
         assert!(world.take_postponed().is_empty());
 
+        let mark = world.mark();
         assert!(unify(&mut world, ["f (M a) (First N)", "f (g a) b"], patient()));
+        world.release_values(mark, &mut []);
         solve(&mut world, "M", "g").unwrap();
         world.commit();
         let pairs = world.take_postponed();
