@@ -94,7 +94,7 @@ impl<'a> Parser<'a> {
 
     /// The commands of `text`, each with its line.
     pub fn program(&mut self, text: &'a str) -> Parsed<Vec<(usize, Command<'a>)>> {
-        (self.rest, self.line) = (text, 1);
+        (self.rest, self.line) = (text.trim_start_matches('\u{feff}'), 1);
         self.skip(0);
         let mut commands = Vec::new();
         while !self.rest.is_empty() {
