@@ -66,6 +66,8 @@ fn main() -> ExitCode {
 
 #[test]
 fn accepts_the_tour() {
+    let saved_elsewhere = format!("\u{feff}{}", TOUR.replace('\n', "\r"));
+    assert_eq!(check(&saved_elsewhere).unwrap(), check(TOUR).unwrap());
     assert_eq!(
         check(TOUR).unwrap(),
         [r"\N. \s. \z. s (s z) : Nat", r"(\B. \t. \f. t, tt) : Bool * Unit", r"\x. x : Nat -> Nat",]

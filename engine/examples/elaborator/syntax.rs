@@ -267,7 +267,7 @@ impl<'a> Parser<'a> {
     fn skip(&mut self, length: usize) {
         let mut rest = self.rest[length..].trim_start();
         while rest.starts_with("--") {
-            rest = rest.trim_start_matches(|c| c != '\n').trim_start();
+            rest = rest.trim_start_matches(|c| c != '\n' && c != '\r').trim_start();
         }
         self.line += self.rest[..self.rest.len() - rest.len()].matches('\n').count();
         self.rest = rest;
