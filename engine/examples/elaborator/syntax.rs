@@ -94,7 +94,7 @@ impl<'a> Parser<'a> {
 
     /// The commands of `text`, each with its line.
     pub fn program(&mut self, text: &'a str) -> Parsed<Vec<(usize, Command<'a>)>> {
-        (self.rest, self.line) = (text, 1);
+        (self.rest, self.line) = (text.trim_start_matches('\u{feff}'), 1);
         self.skip(0);
         let mut commands = Vec::new();
         while !self.rest.is_empty() {
@@ -267,7 +267,7 @@ impl<'a> Parser<'a> {
     fn skip(&mut self, length: usize) {
         let mut rest = self.rest[length..].trim_start();
         while rest.starts_with("--") {
-            rest = rest.trim_start_matches(|c| c != '\n').trim_start();
+            rest = rest.trim_start_matches(|c| c != '\n' && c != '\r').trim_start();
         }
         self.line += self.rest[..self.rest.len() - rest.len()].matches('\n').count();
         self.rest = rest;

@@ -12,7 +12,7 @@ fn invalid(reason: &'static str) -> Error {
 
 impl Engine {
     /// A new metavariable: a closed term that is yet to be found. For one that may mention bound
-    /// variables, apply it to those. Its [name](Engine::name) is empty.
+    /// variables, apply it to those. Its [name](Engine::name) is `?`.
     ///
     /// [`Engine::equal_with`] solves it, or the host does. The operations on values then see the
     /// solution, until that is [undone](Engine::undo). Queries on terms see it once it is
@@ -208,7 +208,7 @@ impl Engine {
     }
 
     /// The pairs that a host has [postponed](super::Answer::Postpone) since this was last called, oldest
-    /// first. Compare them again when more is solved. They live as values made at the time do.
+    /// first. Compare them again when more is solved.
     pub fn take_postponed(&mut self) -> Vec<[Value; 2]> {
         let values = self.evaluators.values.as_mut();
         values.map(|values| values.machine.metas.take_postponed()).unwrap_or_default()
