@@ -203,7 +203,7 @@ impl Reader<'_> {
                     continue;
                 }
                 let constructor = self.machine.constructor(object);
-                if constructor.is_some()
+                if (constructor.is_some() || self.follows_heads && !object.is_open())
                     && self.remembers()
                     && let Some(term) = self.remember(object)?
                 {
@@ -228,6 +228,12 @@ impl Reader<'_> {
                 && !object.is_open()
                 && self.remembers()
                 && let Some(term) = self.remember(object)?
+            {
+                return Ok(term);
+            }
+            if kind == Kind::Thunk
+                && self.follows_heads
+                && let Some(term) = self.remembered_body(object)
             {
                 return Ok(term);
             }

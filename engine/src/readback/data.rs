@@ -1,15 +1,16 @@
-//! Reading data: it takes no variable and no step, and each object of it is read once.
+//! Reading each closed value once.
 //!
-//! Data is a constructor, or a neutral value without variables. Where its term is closed, the object
-//! remembers that. So evaluated data costs what its graph costs, whatever the memo table is doing.
+//! A constructor, or a function or a neutral value without variables, remembers its term if that is
+//! closed. So evaluated data costs what its graph costs, whatever the memo table is doing.
 
 use super::{Frame, Reader};
 use crate::Stop;
-use crate::code::Constructor;
+use crate::code::{Constructor, Exit, Source};
 use crate::hash::IdMap;
-use crate::heap::{Identities, Ref};
+use crate::heap::{Identities, Kind, Ref};
+use crate::memo::SPINE;
 use crate::reserve::reserve;
-use crate::store::TermId;
+use crate::store::{Syntax, TermId};
 use crate::variable::{Index, Level};
 
 /// The terms of objects, by their serial numbers.
@@ -97,6 +98,39 @@ impl Reader<'_> {
             self.push(Frame::Data);
         }
         Ok(None)
+    }
+
+    /// The term of `thunk`, if it applies a function that has been read to the innermost variables, in
+    /// their order. That is the function's body.
+    #[inline]
+    pub(super) fn remembered_body(&self, thunk: Ref) -> Option<TermId> {
+        let (heap, remembered) = (&self.machine.heap, &self.tables.remembered);
+        let block = self.machine.code.block(heap.header(thunk));
+        let (Exit::Enter(head), true) =
+            (block.exit, !remembered.is_empty() && block.is_call(SPINE))
+        else {
+            return None;
+        };
+        let read = |source: Source| {
+            let field = |at: usize| heap.reference(heap.fields(thunk)[at - 1]);
+            heap.resolve(source.local().map_or_else(|cell| cell, field))
+        };
+        let mut term = remembered.get(heap.identities.get(read(head)))?;
+        // The last argument is pushed first.
+        for (index, &argument) in block.sources.iter().enumerate() {
+            let level = self
+                .depth
+                .0
+                .checked_sub(1 + index as u32)
+                .filter(|&level| level >= self.context.depth.0)?;
+            let is_variable = heap.kind(read(argument)) == Kind::Variable
+                && heap.level(read(argument)).0 == level;
+            let (Syntax::Lam(body), true) = (self.store.syntax(term), is_variable) else {
+                return None;
+            };
+            term = body;
+        }
+        Some(term).filter(|&term| self.may_stand(term))
     }
 
     /// The innermost data that is being read has come out as `term`.
