@@ -108,6 +108,13 @@ impl Block {
             && !self.recursive
     }
 
+    /// The number of arguments that it pushes.
+    #[cfg(native)]
+    pub(crate) fn pushed(&self) -> usize {
+        let fields = self.allocations.iter().map(|allocation| allocation.fields as usize);
+        self.sources.len() - fields.sum::<usize>()
+    }
+
     pub(crate) fn vacant() -> Self {
         Block {
             layout: Layout { header: Header::HOLE, size: 0 },

@@ -65,6 +65,8 @@ pub(crate) struct Program<'a> {
     pub(crate) destinations: &'a [Destination],
     /// Whether the objects that last must be just those that the interpreter makes.
     pub(crate) is_measured: bool,
+    /// Whether values are being compared. The memo table then has to meet a value that branches as a thunk.
+    pub(crate) is_compared: bool,
 }
 
 /// The parts of the machine that native code works on.

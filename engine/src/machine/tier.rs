@@ -162,6 +162,7 @@ impl Machine {
             heap: &self.heap,
             destinations: &self.links.destinations,
             is_measured: self.mode.measured,
+            is_compared: self.keeps_folds,
         };
         self.meter.stats.regions += u64::from(self.native.compile(header, program));
         self.meter.stats.compile_time += start.elapsed();

@@ -275,6 +275,7 @@ impl Builder<'_> {
                 && let block = self.program.code.block(layout.header)
                 && let Exit::Enter(head) = block.exit
                 && block.steps == 0
+                && (!self.program.is_compared || block.pushed() == 1)
                 && is_eligible(block)
                 && self.is_neutral(state, head.local().map(|local| locals.get(local).copied()))
             {
