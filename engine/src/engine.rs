@@ -10,11 +10,13 @@ use crate::{Monitor, Profile, Stats, Term, Tuning};
 
 /// A store of terms, and the machine that normalizes them.
 ///
-/// An engine is `Send`, and engines share nothing.
+/// An engine is `Send`, and engines share nothing but a [`Library`](crate::Library).
 pub struct Engine {
     pub(crate) store: Store,
     pub(crate) stamps: Stamps,
     pub(crate) symbols: Symbols,
+    /// What it has given to libraries.
+    pub(crate) shared_bytes: usize,
     pub(crate) placeholders: Placeholders,
     pub(crate) evaluators: Evaluators,
     pub(crate) specializer: Specializer,
@@ -39,6 +41,7 @@ impl Engine {
             store: Store::new(),
             stamps: Stamps::new(),
             symbols: Symbols::default(),
+            shared_bytes: 0,
             placeholders: Placeholders::default(),
             evaluators: Evaluators::new(tuning, monitor.clone()),
             specializer: Specializer::default(),
@@ -50,7 +53,8 @@ impl Engine {
         }
     }
 
-    /// The bytes that the engine holds: terms, code, heap, stacks and tables.
+    /// The bytes that the engine holds: terms, code, heap, stacks and tables. A library counts for
+    /// the engine that has shared it, and not for its workers.
     pub fn memory_bytes(&self) -> usize {
         self.term_bytes() + self.evaluators.bytes()
     }
@@ -58,7 +62,11 @@ impl Engine {
     /// The bytes of the store, and of the tables about its terms.
     #[inline]
     pub(crate) fn term_bytes(&self) -> usize {
-        self.store.bytes() + self.symbols.bytes() + self.stamps.bytes() + self.placeholders.bytes()
+        self.store.bytes()
+            + self.symbols.bytes()
+            + self.stamps.bytes()
+            + self.placeholders.bytes()
+            + self.shared_bytes
     }
 
     /// What the last query or session spent, whether it was stopped or not.

@@ -35,6 +35,9 @@ pub enum Error {
     /// A value is not an unsolved metavariable applied to distinct variables.
     #[error("a metavariable is applied to something other than distinct variables")]
     NotPattern,
+    /// A metavariable has no [final](crate::Engine::commit) solution, where all must have one.
+    #[error("a metavariable has no final solution")]
+    Unsolved,
 }
 
 /// What stopped a query.

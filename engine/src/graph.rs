@@ -5,10 +5,10 @@ mod format;
 
 pub use format::LoadError;
 
-use crate::store::TermId;
+use crate::store::{SymbolId, TermId};
 use crate::symbol::{HostFunction, Meaning, Numeral};
 use crate::variable::Index;
-use crate::{BigUint, Engine, Hints, Mark, Primitive, Term};
+use crate::{BigUint, Engine, Error, Hints, Mark, Primitive, Term};
 use copy::Copier;
 
 /// A position in [`Graph::nodes`].
@@ -72,7 +72,8 @@ enum Named {
 impl Engine {
     /// Like [`Engine::release`], but the terms in `keep` survive, and get new handles in place.
     ///
-    /// The symbols that they depend on survive too, with their definitions and rules. The time
+    /// The symbols that they depend on survive too, with their definitions and rules, and so does the
+    /// last body of each older symbol that has been [redefined](Engine::redefine). The time
     /// follows what is kept and what is freed, not what is older than `mark`, unless an older symbol
     /// has got a rule since: then it has to look whether they depend on that symbol.
     ///
@@ -87,12 +88,49 @@ impl Engine {
     /// ```
     pub fn release_keeping(&mut self, mark: Mark, keep: &mut [Term]) {
         self.check_mark(mark);
-        let mut copier = Copier::new(self, mark.first());
-        copier.keep_newer_rules(keep, mark);
-        let (graph, functions) = copier.finish(keep);
+        let parcel = self.pack(mark, keep, false);
         self.release(mark);
-        let roots = graph.build(self, functions).expect("the engine accepted these symbols before");
-        keep.copy_from_slice(&roots);
+        parcel.unpack(self, keep).expect("the engine accepted these symbols before");
+    }
+
+    /// Copies out `terms`, with the bodies that symbols older than `mark` have got since, and with
+    /// `all_rules` of that time or just those that the rest depends on.
+    pub(crate) fn pack(&self, mark: Mark, terms: &[Term], all_rules: bool) -> Parcel {
+        let (redefined, bodies): (_, Vec<_>) =
+            self.symbols.redefined(mark.symbols).into_iter().unzip();
+        let mut roots = terms.to_vec();
+        roots.extend(bodies.into_iter().map(|body| self.term(body)));
+        let mut copier = Copier::new(self, mark.first());
+        if all_rules {
+            let ruled = self.symbols.older_with_newer_rules(mark.symbols);
+            let ruled = Vec::from_iter(ruled.map(|symbol| self.symbols[symbol].term));
+            copier.keep_newer_rules(&ruled, mark);
+        } else {
+            copier.keep_newer_rules(&roots, mark);
+        }
+        let (graph, functions) = copier.finish(&roots);
+        Parcel { graph, functions, redefined }
+    }
+}
+
+/// What is younger than some mark, on its way to an engine that has all that is older.
+pub(crate) struct Parcel {
+    graph: Graph,
+    functions: Vec<HostFunction>,
+    /// Their bodies are the last of the roots.
+    redefined: Vec<SymbolId>,
+}
+
+impl Parcel {
+    /// Builds it in `engine`, and gives `terms` their new handles.
+    pub(crate) fn unpack(self, engine: &mut Engine, terms: &mut [Term]) -> Result<(), Error> {
+        let clash = Error::InvalidRule { reason: "it clashes with one that the symbol has" };
+        let roots = self.graph.build(engine, self.functions).or(Err(clash))?;
+        let (roots, bodies) = roots.split_at(terms.len());
+        let bodies = self.redefined.into_iter().zip(bodies.iter().map(|body| body.id));
+        engine.replace_bodies(&Vec::from_iter(bodies))?;
+        terms.copy_from_slice(roots);
+        Ok(())
     }
 }
 

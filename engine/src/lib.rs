@@ -13,7 +13,7 @@
 //!
 //! For a type checker there are [values](value), [definitions](Engine::define),
 //! [rewrite rules](Engine::add_rewrite) and [scopes](Engine::scope). For streaming there is the
-//! [`Session`]. Every call runs on a thread with 96 KiB of stack, however deep its terms.
+//! [`Session`], and for threads the [`Library`]. Every call runs on a thread with 96 KiB of stack, however deep its terms.
 //!
 //! The cargo feature `native` compiles hot code to machine code, on Unix for x86-64 and aarch64. It
 //! makes long queries several times faster.
@@ -30,12 +30,14 @@ mod evaluator;
 mod graph;
 mod hash;
 mod heap;
+mod library;
 mod machine;
 mod memo;
 mod monitor;
 #[cfg(native)]
 mod native;
 mod options;
+mod pages;
 mod pair;
 mod placeholder;
 mod profile;
@@ -62,6 +64,7 @@ pub use difference::Difference;
 pub use engine::Engine;
 pub use error::{Error, Stop};
 pub use graph::LoadError;
+pub use library::Library;
 pub use monitor::{Monitor, Stats};
 /// A natural number of any size, from the crate `num-bigint`.
 pub use num_bigint::BigUint;

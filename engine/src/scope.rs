@@ -8,7 +8,7 @@ use crate::{Engine, Error, Term};
 #[derive(Clone, Copy, Debug)]
 pub struct Mark {
     /// The youngest term at the time. The mark is good for as long as this handle is.
-    last: Term,
+    pub(crate) last: Term,
     pub(crate) symbols: Extent,
     /// The stamp of the next value.
     pub(crate) values: u64,
@@ -73,7 +73,8 @@ impl Engine {
 
     /// Frees the terms, symbols, rules, solutions and [values](crate::value) that were made since `mark`.
     ///
-    /// If an older symbol loses a rule that has been used, or a final solution, what was computed with it is void: the
+    /// If an older symbol loses a rule that has been used, a [new body](Engine::redefine) or a final solution,
+    /// what was computed with it is void: the
     /// engine forgets the values of its definitions, and every handle to a value goes stale.
     ///
     /// A mark can be used again, until an earlier one is released.
@@ -89,9 +90,13 @@ impl Engine {
     /// # Panics
     ///
     /// If `mark` belongs to another engine, lies in a scope that has been released, or is older than
-    /// a call of a [`Host`](crate::value::Host) that has not returned.
+    /// a [library](Engine::share) or a call of a [`Host`](crate::value::Host) that has not returned.
     pub fn release(&mut self, mark: Mark) {
+        assert!(mark.first() >= self.store.frozen_end(), "this mark is older than a library");
         self.undo(mark);
+        if self.symbols.restore_bodies(mark.symbols) {
+            self.evaluators.discard();
+        }
         if self.symbols.release_metas(mark.first(), mark.symbols.end) {
             self.evaluators.discard();
         }

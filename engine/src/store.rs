@@ -2,8 +2,10 @@
 //!
 //! A new node is filed under its youngest child, which is nearly always in cache, and goes to the
 //! hash table only when that child's slot is taken. So an empty slot proves that a node is new.
+//! The slot of a frozen node cannot be filled, so there an empty one proves nothing.
 
 mod frontier;
+mod frozen;
 mod loose;
 mod naturals;
 mod node;
@@ -19,8 +21,10 @@ pub(crate) use node::{MAX_INDEX, Node, SymbolId, Syntax, TermId};
 
 use crate::Stop;
 use crate::hash::mix;
+use crate::pages::Pages;
 use crate::variable::Index;
 use frontier::Frontier;
+use frozen::FrozenTable;
 use naturals::Naturals;
 
 /// Ids leave their top bit to the users of the store.
@@ -30,8 +34,13 @@ pub(crate) const MAX_NODES: usize = (1 << 31) - (1 << 20);
 const CHUNK_BITS: u32 = 18;
 const CHUNK: usize = 1 << CHUNK_BITS;
 
+type Frozen = Pages<Node, 2048>;
+
 pub(crate) struct Store {
-    /// The last few may be empty, if they have been reserved.
+    /// The oldest nodes, which libraries share, and those of them that are not filed under a child.
+    frozen: Frozen,
+    frozen_table: FrozenTable,
+    /// The other nodes. The last few chunks may be empty, if they have been reserved.
     chunks: Vec<Vec<Node>>,
     len: u32,
     table: HashTable<TermId>,
@@ -46,7 +55,43 @@ impl Store {
         let chunks = vec![vec![Node::default()]];
         let (table, naturals) = (HashTable::new(), Naturals::default());
         let small_vars = [TermId::NONE; 32];
-        Store { chunks, len: 1, table, small_vars, naturals, has_annotations: false }
+        let (frozen, frozen_table, has_annotations) = Default::default();
+        Store { frozen, frozen_table, chunks, len: 1, table, small_vars, naturals, has_annotations }
+    }
+
+    /// Freezes all the nodes.
+    pub(crate) fn freeze(&mut self) {
+        let hashed = std::mem::take(&mut self.table).into_iter();
+        let node = |id| node_at(&self.frozen, &self.chunks, id);
+        self.frozen_table.extend(self.len, hashed.map(|id| (hash(node(id)), id)));
+        let chunks = std::mem::replace(&mut self.chunks, vec![Vec::new()]);
+        self.frozen.extend(chunks.into_iter().flatten());
+        self.naturals.freeze();
+    }
+
+    /// Another store on the same nodes, which are all frozen.
+    pub(crate) fn fork(&self) -> Self {
+        debug_assert_eq!(self.frozen_end(), self.end());
+        Store {
+            frozen: self.frozen.clone(),
+            frozen_table: self.frozen_table.clone(),
+            chunks: vec![Vec::new()],
+            table: HashTable::new(),
+            naturals: self.naturals.clone(),
+            ..*self
+        }
+    }
+
+    /// The first id that is not frozen.
+    #[inline(always)]
+    pub(crate) fn frozen_end(&self) -> TermId {
+        TermId(self.frozen.len() as u32)
+    }
+
+    /// The number of nodes that are not frozen.
+    #[inline(always)]
+    fn own_len(&self) -> usize {
+        self.len as usize - self.frozen.len()
     }
 
     /// The id that the next new node gets.
@@ -57,7 +102,7 @@ impl Store {
 
     #[inline]
     pub(crate) fn bytes(&self) -> usize {
-        self.len as usize * size_of::<Node>() + self.table.allocation_size() + self.naturals.bytes
+        self.own_len() * size_of::<Node>() + self.table.allocation_size() + self.naturals.bytes
     }
 
     /// What the hash table would allocate, beside what it has, if `more` nodes went into it.
@@ -72,7 +117,7 @@ impl Store {
         if end > MAX_NODES {
             return Err(Stop::Handles);
         }
-        let first = &mut self.chunks[0];
+        let (first, end) = (&mut self.chunks[0], end - self.frozen.len());
         if first.capacity() < end.min(CHUNK) {
             let more = end.next_power_of_two().min(CHUNK) - first.len();
             first.try_reserve_exact(more).or(Err(Stop::Memory))?;
@@ -80,17 +125,19 @@ impl Store {
         while self.chunks.len() * CHUNK < end {
             let mut chunk = Vec::new();
             if chunk.try_reserve_exact(CHUNK).is_err() {
-                self.chunks.truncate((self.len as usize).div_ceil(CHUNK));
+                self.chunks.truncate(self.own_len().div_ceil(CHUNK).max(1));
                 return Err(Stop::Memory);
             }
             self.chunks.push(chunk);
         }
-        self.table.try_reserve(hashed, |&id| hash(node_at(&self.chunks, id))).or(Err(Stop::Memory))
+        self.table
+            .try_reserve(hashed, |&id| hash(node_at(&self.frozen, &self.chunks, id)))
+            .or(Err(Stop::Memory))
     }
 
     #[inline(always)]
     pub(crate) fn node(&self, id: TermId) -> Node {
-        node_at(&self.chunks, id)
+        node_at(&self.frozen, &self.chunks, id)
     }
 
     #[inline(always)]
@@ -177,32 +224,44 @@ impl Store {
     #[inline(always)]
     fn intern(&mut self, node: Node, youngest: TermId, filed: TermId) -> TermId {
         if filed == TermId::NONE {
-            let id = self.push(node);
-            *self.parent_slot(youngest) = id;
-            id
+            let id = self.end();
+            if let Some(slot) = self.parent_slot(youngest) {
+                *slot = id;
+                return self.push(node);
+            }
         } else if self.node(filed).key() == node.key() {
-            filed
-        } else {
-            self.intern_hashed(node)
+            return filed;
         }
+        self.intern_hashed(node)
     }
 
     fn intern_hashed(&mut self, node: Node) -> TermId {
         if let Some(&id) = self.table.find(hash(node), |&id| self.node(id).key() == node.key()) {
             return id;
         }
+        if node.youngest_child().unwrap_or(TermId::NONE) < self.frozen_end()
+            && let Some(id) = self.find_frozen(node)
+        {
+            return id;
+        }
         let id = self.push(node);
-        self.table.insert_unique(hash(node), id, |&id| hash(node_at(&self.chunks, id)));
+        self.table
+            .insert_unique(hash(node), id, |&id| hash(node_at(&self.frozen, &self.chunks, id)));
         id
+    }
+
+    #[inline(never)]
+    fn find_frozen(&self, node: Node) -> Option<TermId> {
+        self.frozen_table.find(hash(node), |id| self.frozen.at(id.position()).key() == node.key())
     }
 
     #[inline(always)]
     fn push(&mut self, node: Node) -> TermId {
-        let id = self.len;
-        if (id as usize).is_multiple_of(CHUNK) {
+        let (id, position) = (self.len, self.own_len());
+        if position.is_multiple_of(CHUNK) {
             self.add_chunk();
         }
-        self.chunks[id as usize >> CHUNK_BITS].push(node);
+        self.chunks[position >> CHUNK_BITS].push(node);
         self.len += 1;
         TermId(id)
     }
@@ -211,14 +270,16 @@ impl Store {
     fn add_chunk(&mut self) {
         // Queries and `Engine::reserve` stop at `MAX_NODES`, well before this.
         assert!(self.len < (1 << 31) - CHUNK as u32, "the engine has run out of term handles");
-        if self.chunks.len() * CHUNK == self.len as usize {
+        if self.chunks.len() * CHUNK == self.own_len() {
             self.chunks.push(Vec::with_capacity(CHUNK));
         }
     }
 
+    /// A frozen node has none that can be written.
     #[inline(always)]
-    fn parent_slot(&mut self, id: TermId) -> &mut TermId {
-        &mut self.chunks[id.position() >> CHUNK_BITS][id.position() % CHUNK].parent
+    fn parent_slot(&mut self, id: TermId) -> Option<&mut TermId> {
+        let position = id.position().wrapping_sub(self.frozen.len());
+        Some(&mut self.chunks.get_mut(position >> CHUNK_BITS)?[position % CHUNK].parent)
     }
 
     /// Forgets every node from `first` up.
@@ -234,7 +295,8 @@ impl Store {
             let node = self.node(id);
             match node.youngest_child() {
                 Some(child) if self.node(child).parent == id => {
-                    *self.parent_slot(child) = TermId::NONE
+                    *self.parent_slot(child).expect("it is younger than any frozen slot") =
+                        TermId::NONE
                 }
                 None if node.kind() == node::SYMBOL => {}
                 _ => {
@@ -247,12 +309,13 @@ impl Store {
             }
         }
         self.small_vars.iter_mut().filter(|id| id.0 >= len).for_each(|id| *id = TermId::NONE);
-        let last = (len as usize - 1) >> CHUNK_BITS;
-        self.chunks.truncate(last + 1);
-        self.chunks[last].truncate(len as usize - last * CHUNK);
         self.len = len;
+        let own = self.own_len();
+        let last = own.saturating_sub(1) >> CHUNK_BITS;
+        self.chunks.truncate(last + 1);
+        self.chunks[last].truncate(own - last * CHUNK);
         if self.table.capacity() > CHUNK.max(8 * self.table.len()) {
-            self.table.shrink_to_fit(|&id| hash(node_at(&self.chunks, id)));
+            self.table.shrink_to_fit(|&id| hash(node_at(&self.frozen, &self.chunks, id)));
         }
     }
 
@@ -320,8 +383,16 @@ fn fresh(facts: u32, left: u32, right: u32) -> Node {
 }
 
 #[inline(always)]
-fn node_at(chunks: &[Vec<Node>], id: TermId) -> Node {
-    chunks[id.position() >> CHUNK_BITS][id.position() % CHUNK]
+fn node_at(frozen: &Frozen, chunks: &[Vec<Node>], id: TermId) -> Node {
+    // The position of a frozen node wraps round, so the check of the bounds finds it.
+    let position = id.position().wrapping_sub(frozen.len());
+    *match chunks.get(position >> CHUNK_BITS) {
+        Some(chunk) => &chunk[position % CHUNK],
+        None => {
+            std::hint::cold_path();
+            frozen.at(id.position())
+        }
+    }
 }
 
 #[inline(always)]

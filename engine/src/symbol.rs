@@ -4,6 +4,7 @@ mod hints;
 mod meta;
 mod numeral;
 mod primitive;
+mod redefine;
 mod rule;
 mod table;
 mod text;

@@ -6,16 +6,19 @@ use hashbrown::HashTable;
 use num_bigint::BigUint;
 
 use crate::hash::IdHashing;
+use crate::pages::Overlay;
 
 /// A position among the [`Naturals`].
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub(crate) struct NaturalId(pub(super) u32);
 
 /// Distinct numbers above `i64::MAX`, oldest first.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Naturals {
-    values: Vec<BigUint>,
+    values: Overlay<BigUint>,
+    /// Of those that are not frozen.
     table: HashTable<NaturalId>,
+    frozen: rpds::HashTrieMapSync<BigUint, NaturalId>,
     pub(super) bytes: usize,
 }
 
@@ -33,7 +36,16 @@ impl Naturals {
     }
 
     pub(super) fn find(&self, value: &BigUint) -> Option<NaturalId> {
-        self.table.find(hash(value), |&id| self.get(id) == value).copied()
+        let own = self.table.find(hash(value), |&id| self.get(id) == value);
+        own.or_else(|| self.frozen.get(value)).copied()
+    }
+
+    pub(super) fn freeze(&mut self) {
+        for id in std::mem::take(&mut self.table) {
+            self.frozen.insert_mut(self.get(id).clone(), id);
+        }
+        self.values.freeze();
+        self.bytes = 0;
     }
 
     pub(super) fn intern(&mut self, value: BigUint) -> NaturalId {
@@ -41,14 +53,14 @@ impl Naturals {
             let id = NaturalId(self.values.len() as u32);
             self.table.insert_unique(hash(&value), id, |id| hash(&self.values[id.0 as usize]));
             self.bytes += bytes(&value);
-            self.values.push(value);
+            self.values.own.push(value);
             id
         })
     }
 
     /// Forgets the youngest.
     pub(super) fn pop(&mut self) {
-        let Some(value) = self.values.pop() else { return };
+        let Some(value) = self.values.own.pop() else { return };
         let id = NaturalId(self.values.len() as u32);
         if let Ok(entry) = self.table.find_entry(hash(&value), |&other| other == id) {
             entry.remove();

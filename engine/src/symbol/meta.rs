@@ -5,7 +5,7 @@ use super::{Hints, Meaning, Symbols};
 use crate::store::{Store, SymbolId, Syntax, TermId};
 use crate::{Engine, Term};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct MetaLog {
     /// Oldest first.
     open: Vec<SymbolId>,
@@ -17,6 +17,11 @@ pub(super) struct MetaLog {
 }
 
 impl MetaLog {
+    /// No solution so far will be taken back.
+    pub(super) fn freeze(&mut self) {
+        (self.open, self.commits) = Default::default();
+    }
+
     pub(super) fn bytes(&self) -> usize {
         size_of_val(&*self.open) + size_of_val(&*self.commits)
     }
@@ -93,9 +98,11 @@ impl Symbols {
         }
         let count = log.open.len();
         for meta in (oldest.0..end.0.min(self.table.len() as u32)).map(SymbolId) {
-            let symbol = &mut self.table[meta.position()];
-            if matches!(symbol.meaning, Meaning::Definition(body) if body >= first) {
-                symbol.meaning = Meaning::Meta;
+            let symbol = &self.table[meta.position()];
+            if symbol.is_meta
+                && matches!(symbol.meaning, Meaning::Definition(body) if body >= first)
+            {
+                self.table[meta.position()].meaning = Meaning::Meta;
                 log.open.push(meta);
             }
         }
@@ -123,8 +130,8 @@ impl Engine {
         // Its solution is unfolded before any other symbol.
         let (name, hints) = (Box::default(), Hints::new().height(u32::MAX));
         // If there is no room to spare, `push` finds what it needs.
-        _ = crate::reserve::reserve(&mut self.symbols.table, 1, usize::MAX);
-        self.symbols.table.push(Symbol { name, meaning, term, age: id, hints, is_meta: true });
+        _ = crate::reserve::reserve(&mut self.symbols.table.own, 1, usize::MAX);
+        self.symbols.table.own.push(Symbol { name, meaning, term, age: id, hints, is_meta: true });
         term
     }
 }

@@ -176,7 +176,7 @@ impl Engine {
         self.push_rule(symbol, Rule { left: Left::Pattern { variables, arity, pattern }, body })
     }
 
-    fn symbol_of_kind(&self, term: Term, kind: SymbolKind) -> Option<SymbolId> {
+    pub(super) fn symbol_of_kind(&self, term: Term, kind: SymbolKind) -> Option<SymbolId> {
         self.symbol(term).filter(|&symbol| self.symbols[symbol].kind() == kind)
     }
 

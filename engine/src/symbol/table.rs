@@ -3,14 +3,17 @@
 use std::collections::HashMap;
 use std::ops::Index;
 
+use rpds::{HashTrieMapSync, HashTrieSetSync};
 use smallvec::SmallVec;
 
 use super::{Hints, HostFunction, MetaLog, Numeral, Primitive, SymbolKind};
 use crate::Term;
 use crate::hash::IdMap;
+use crate::pages::Overlay;
 use crate::reserve::allocation_bytes;
 use crate::store::{SymbolId, TermId};
 
+#[derive(Clone)]
 pub(crate) enum Meaning {
     Free,
     Opaque,
@@ -58,16 +61,17 @@ pub(crate) enum Left {
 }
 
 /// The rules of one symbol, oldest first. Most symbols have none, so they are behind a pointer.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Rules(Option<Box<RuleList>>);
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct RuleList {
     rules: SmallVec<[Rule; 1]>,
     /// Each arity of a pattern, with the position of the first rule that has it. Sorted.
     arities: SmallVec<[(u32, usize); 1]>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Symbol {
     pub(crate) name: Box<str>,
     pub(crate) meaning: Meaning,
@@ -155,12 +159,13 @@ impl Symbol {
     }
 }
 
-/// How many symbols and rules there were at some time.
+/// How many symbols, rules and new bodies there were at some time.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(crate) struct Extent {
     /// The first symbol after that time.
     pub(crate) end: SymbolId,
-    rules: usize,
+    rules: u32,
+    bodies: u32,
 }
 
 /// A symbol that outlives some of its rules.
@@ -171,16 +176,22 @@ pub(crate) struct LostRules {
     pub(crate) left: usize,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Symbols {
-    pub(super) table: Vec<Symbol>,
+    pub(super) table: Overlay<Symbol>,
     pub(super) metas: MetaLog,
     free: HashMap<Box<str>, Term>,
+    frozen_free: HashTrieMapSync<Box<str>, Term>,
     primitives: HashMap<Primitive, Term>,
     /// The symbol of each rule and its age before, in the order in which the rules came.
-    rule_log: Vec<(SymbolId, TermId)>,
+    rule_log: Overlay<(SymbolId, TermId)>,
+    /// Each definition that has got a new body, and its body before.
+    body_log: Overlay<(SymbolId, TermId)>,
+    /// No older definition has ever been redefined.
+    pub(super) first_redefined: Option<TermId>,
     /// The eliminator and the constructor of each rule that has those.
     eliminations: IdMap<(SymbolId, SymbolId), ()>,
+    frozen_eliminations: HashTrieSetSync<(SymbolId, SymbolId)>,
     /// What the symbols hold outside the table, but for their rules.
     owned_bytes: usize,
     /// By [`Numeral`], once it has been asked for.
@@ -211,25 +222,87 @@ impl Symbols {
 
     #[inline]
     pub(crate) fn extent(&self) -> Extent {
-        Extent { end: self.end(), rules: self.rule_log.len() }
+        Extent {
+            end: self.end(),
+            rules: self.rule_log.len() as u32,
+            bodies: self.body_log.len() as u32,
+        }
+    }
+
+    pub(crate) fn frozen_extent(&self) -> Extent {
+        let (rules, bodies) =
+            (self.rule_log.frozen_len() as u32, self.body_log.frozen_len() as u32);
+        Extent { end: SymbolId(self.table.frozen_len() as u32), rules, bodies }
+    }
+
+    /// Freezes all that it has, after which a clone takes constant time. No metavariable is open.
+    pub(crate) fn freeze(&mut self) {
+        self.table.freeze();
+        self.rule_log.freeze();
+        self.body_log.freeze();
+        self.metas.freeze();
+        for (name, term) in std::mem::take(&mut self.free) {
+            self.frozen_free.insert_mut(name, term);
+        }
+        for (pair, ()) in std::mem::take(&mut self.eliminations) {
+            self.frozen_eliminations.insert_mut(pair);
+        }
+        self.owned_bytes = 0;
+    }
+
+    pub(super) fn redefine(&mut self, symbol: SymbolId, body: TermId) {
+        let term = self[symbol].term.id;
+        self.first_redefined = Some(self.first_redefined.map_or(term, |first| first.min(term)));
+        let Meaning::Definition(old) = &mut self.table[symbol.position()].meaning else {
+            unreachable!("only a definition is redefined")
+        };
+        self.body_log.own.push((symbol, std::mem::replace(old, body)));
+    }
+
+    /// The definitions from before `extent` that have got a body since, each with its present one.
+    pub(crate) fn redefined(&self, extent: Extent) -> Vec<(SymbolId, TermId)> {
+        let changes = self.body_log.since(extent.bodies as usize);
+        let present = changes.filter_map(|&(symbol, _)| match self[symbol].meaning {
+            Meaning::Definition(body) if symbol < extent.end => Some((symbol, body)),
+            _ => None,
+        });
+        let mut bodies = Vec::from_iter(present);
+        bodies.sort_unstable();
+        bodies.dedup();
+        bodies
+    }
+
+    /// Gives the definitions the bodies that they had at `extent`. Says whether one had another.
+    #[inline]
+    pub(crate) fn restore_bodies(&mut self, extent: Extent) -> bool {
+        let has_changed = self.body_log.len() > extent.bodies as usize;
+        if has_changed {
+            for (symbol, body) in self.body_log.drain(extent.bodies as usize).rev() {
+                self.table[symbol.position()].meaning = Meaning::Definition(body);
+            }
+        }
+        has_changed
     }
 
     /// Whether a definition or a rule has been made since `extent`.
     pub(crate) fn has_bodies_since(&self, extent: Extent) -> bool {
-        self.last_definition >= Some(extent.end) || self.rule_log.len() > extent.rules
+        self.last_definition >= Some(extent.end)
+            || self.rule_log.len() > extent.rules as usize
+            || self.body_log.len() > extent.bodies as usize
     }
 
     /// Whether any symbol has a rule. Only rules can make a value cyclic.
     pub(crate) fn has_rules(&self) -> bool {
-        !self.rule_log.is_empty()
+        self.rule_log.len() > 0
     }
 
     #[inline]
     pub(crate) fn bytes(&self) -> usize {
-        self.table.capacity().min(2 * self.table.len() + 4) * size_of::<Symbol>()
+        self.table.own.capacity().min(2 * self.table.own.len() + 4) * size_of::<Symbol>()
             + self.free.capacity() * size_of::<(Box<str>, Term)>()
-            + self.rule_log.capacity() * size_of::<(SymbolId, TermId)>()
-            + self.rule_log.len() * 2 * size_of::<Rule>()
+            + (self.rule_log.own.capacity() + self.body_log.own.capacity())
+                * size_of::<(SymbolId, TermId)>()
+            + self.rule_log.own.len() * 2 * size_of::<Rule>()
             + self.eliminations.allocation_size()
             + self.metas.bytes()
             + self.owned_bytes
@@ -251,11 +324,12 @@ impl Symbols {
     }
 
     pub(super) fn has_rule(&self, eliminator: SymbolId, constructor: SymbolId) -> bool {
-        self.eliminations.contains_key(&(eliminator, constructor))
+        let pair = (eliminator, constructor);
+        self.eliminations.contains_key(&pair) || self.frozen_eliminations.contains(&pair)
     }
 
     pub(super) fn free(&self, name: &str) -> Option<Term> {
-        self.free.get(name).copied()
+        self.free.get(name).or_else(|| self.frozen_free.get(name)).copied()
     }
 
     pub(super) fn primitive(&self, op: Primitive) -> Option<Term> {
@@ -268,7 +342,7 @@ impl Symbols {
             matches!(symbol.meaning, Meaning::Host { arity, .. } if arity == wanted)
                 && *symbol.name == *name
         };
-        self.table.iter().rfind(suits).map(|symbol| symbol.term)
+        self.table.since(0).rfind(suits).map(|symbol| symbol.term)
     }
 
     pub(super) fn push(&mut self, name: &str, meaning: Meaning, term: Term) {
@@ -283,16 +357,16 @@ impl Symbols {
         let (name, hints) = (name.into(), Hints::new());
         let symbol = Symbol { name, meaning, term, age: term.id, hints, is_meta: false };
         self.owned_bytes += symbol.owned_bytes();
-        self.table.push(symbol);
+        self.table.own.push(symbol);
     }
 
     /// Adds `rule`, whose terms are all older than `age`.
     pub(super) fn push_rule(&mut self, id: SymbolId, rule: Rule, age: TermId) {
         let symbol = &mut self.table[id.position()];
-        self.rule_log.push((id, std::mem::replace(&mut symbol.age, age)));
-        self.owned_bytes -= symbol.owned_bytes();
+        self.rule_log.own.push((id, std::mem::replace(&mut symbol.age, age)));
+        let before = symbol.owned_bytes();
         symbol.rules_mut();
-        self.owned_bytes += symbol.owned_bytes();
+        self.owned_bytes += symbol.owned_bytes() - before;
         if let Left::Constructor(constructor) = rule.left {
             self.eliminations.insert((id, constructor), ());
         }
@@ -307,7 +381,7 @@ impl Symbols {
 
     /// The symbol of each rule that came after `extent`, where that symbol came before.
     pub(crate) fn older_with_newer_rules(&self, extent: Extent) -> impl Iterator<Item = SymbolId> {
-        let newer = self.rule_log.iter().skip(extent.rules);
+        let newer = self.rule_log.since(extent.rules as usize);
         newer.map(|entry| entry.0).filter(move |&symbol| symbol < extent.end)
     }
 
@@ -320,7 +394,7 @@ impl Symbols {
     fn cut(&mut self, extent: Extent) -> Vec<LostRules> {
         let mut lost = Vec::new();
         self.last_definition = self.last_definition.min(extent.end.0.checked_sub(1).map(SymbolId));
-        for (id, age) in self.rule_log.drain(extent.rules.min(self.rule_log.len())..).rev() {
+        for (id, age) in self.rule_log.drain(extent.rules as usize).rev() {
             let symbol = &mut self.table[id.position()];
             symbol.age = age;
             let list = symbol.rules_mut();
@@ -331,7 +405,7 @@ impl Symbols {
             list.arities.retain(|&mut (_, first)| first < left);
             lost.extend((id < extent.end).then_some(LostRules { symbol: id, left }));
         }
-        for symbol in self.table.drain(extent.end.position()..) {
+        for symbol in self.table.drain(extent.end.position()) {
             self.owned_bytes -= symbol.owned_bytes();
             self.numerals
                 .iter_mut()
