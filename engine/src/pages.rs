@@ -95,7 +95,10 @@ impl<T: Clone> Index<usize> for Overlay<T> {
     #[inline(always)]
     fn index(&self, position: usize) -> &T {
         let own = self.own.get(position.wrapping_sub(self.frozen.len));
-        own.unwrap_or_else(|| self.frozen.at(position))
+        own.unwrap_or_else(|| {
+            std::hint::cold_path();
+            self.frozen.at(position)
+        })
     }
 }
 

@@ -23,13 +23,13 @@ impl Mark {
 
 impl Engine {
     /// The handle of a node.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn term(&self, id: TermId) -> Term {
         Term { id, stamp: self.stamps.of(id) }
     }
 
     /// The node of a handle.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn id(&self, term: Term) -> TermId {
         assert!(self.owns(term), "this term belongs to another engine, or to a released scope");
         term.id
@@ -51,7 +51,7 @@ impl Engine {
     /// let x = engine.var(0);
     /// assert!(engine.owns(x) && !lamnorm_engine::Engine::new().owns(x));
     /// ```
-    #[inline]
+    #[inline(always)]
     pub fn owns(&self, term: Term) -> bool {
         term.id < self.store.end() && self.stamps.of(term.id) == term.stamp
     }

@@ -278,7 +278,7 @@ impl Store {
     /// A frozen node has none that can be written.
     #[inline(always)]
     fn parent_slot(&mut self, id: TermId) -> Option<&mut TermId> {
-        let position = id.position().wrapping_sub(self.frozen.len());
+        let position = id.0.wrapping_sub(self.frozen.len() as u32) as usize;
         Some(&mut self.chunks.get_mut(position >> CHUNK_BITS)?[position % CHUNK].parent)
     }
 
@@ -385,7 +385,7 @@ fn fresh(facts: u32, left: u32, right: u32) -> Node {
 #[inline(always)]
 fn node_at(frozen: &Frozen, chunks: &[Vec<Node>], id: TermId) -> Node {
     // The position of a frozen node wraps round, so the check of the bounds finds it.
-    let position = id.position().wrapping_sub(frozen.len());
+    let position = id.0.wrapping_sub(frozen.len() as u32) as usize;
     *match chunks.get(position >> CHUNK_BITS) {
         Some(chunk) => &chunk[position % CHUNK],
         None => {
