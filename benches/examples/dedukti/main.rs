@@ -68,7 +68,7 @@ fn compare(args: &Args) -> Result<bool> {
     let program = args.lamnorm.clone().map_or_else(build_binary, Ok)?;
     let program = program.canonicalize().with_context(|| format!("no {}", program.display()))?;
     let checkers = [
-        Checker { name: "lamnorm", program: Some(program), arguments: &["check", "-q"] },
+        Checker { name: "lamnorm", program: Some(program), arguments: &["check", "-q", "-j1"] },
         Checker { name: "kocheck", program: on_path("kocheck"), arguments: &[] },
         // It finds an earlier module only in the object file that `-e` writes.
         Checker { name: "dk", program: on_path("dk"), arguments: &["check", "-q", "-e"] },

@@ -66,6 +66,16 @@ impl MemoryFlag {
     }
 }
 
+/// How many of `wanted` further engines the memory limit has room for, beside one that may use it all.
+pub fn affordable(wanted: usize) -> usize {
+    let Some(limit) = watch::memory_limit() else { return wanted };
+    let engines = (limit / 4 / ENGINE_OVERHEAD).min(wanted as u64);
+    if engines > 1 && !affords_huge_pages(limit, engines + 1) {
+        lamnorm_memory::refuse_huge_pages();
+    }
+    engines as usize
+}
+
 /// Each engine's part of a memory limit. They get all of a large one. Of a small one they leave up
 /// to half, so that with what no engine counts the process comes to 1.25 times the limit.
 fn share(limit: u64, engines: u64) -> u64 {

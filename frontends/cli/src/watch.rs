@@ -81,8 +81,20 @@ impl Watch {
         Watch { id, shows }
     }
 
+    /// Like [`Watch::start`], for the engines of one piece of work, which has a `description`.
+    pub fn all(
+        monitors: Vec<Monitor>,
+        description: impl Fn() -> String + Send + 'static,
+    ) -> Vec<Watch> {
+        let mut watches = Vec::from_iter(monitors.into_iter().map(Watch::start));
+        if let Some(first) = watches.first_mut() {
+            first.describe(description);
+        }
+        watches
+    }
+
     /// Lets the progress line show a `description` in place of the steps.
-    pub fn describe(&mut self, description: impl Fn() -> String + Send + 'static) {
+    fn describe(&mut self, description: impl Fn() -> String + Send + 'static) {
         if let Some(watched) = state().watched.iter_mut().find(|watched| watched.id == self.id) {
             watched.description = Some(Box::new(description));
         }

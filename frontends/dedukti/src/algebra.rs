@@ -31,6 +31,8 @@ pub struct Algebra {
     operators: HashMap<Term, Option<Term>>,
     /// All the rules, by their heads. An operator that comes later may wake any of them.
     rules: HashMap<Term, VecDeque<Rewrite>>,
+    /// The head of each, in the order in which they came.
+    heads: Vec<Term>,
 }
 
 impl Algebra {
@@ -58,6 +60,7 @@ impl Algebra {
             engine.add_rewrite(variables, left, right)?;
         }
         let (head, patterns) = engine.spine(left);
+        self.heads.push(head);
         let (is_operator, rules) = (self.is_operator(head), self.rules.entry(head).or_default());
         // Of two rules `plus p --> …`, Dedukti takes the later, and its tests rely on that.
         rules.insert(if is_operator { 0 } else { rules.len() }, rule);
@@ -68,6 +71,17 @@ impl Algebra {
             self.add_rule(engine, Rewrite { variables: variables + 1, left, right })?;
         }
         Ok(())
+    }
+
+    pub fn rule_count(&self) -> usize {
+        self.heads.len()
+    }
+
+    /// Forgets all but the first `count` rules. There is no operator.
+    pub fn truncate(&mut self, count: usize) {
+        for head in self.heads.drain(count..) {
+            self.rules.entry(head).or_default().pop_back();
+        }
     }
 
     /// In the order in which they are tried.

@@ -1,6 +1,7 @@
 //! The way in: files, one after another, within limits.
 
 use std::borrow::Cow;
+use std::ops::ControlFlow::{self, Break, Continue};
 use std::path::Path;
 
 use lamnorm_engine::{Engine, Limits, Monitor, Options, Stats};
@@ -12,6 +13,7 @@ use crate::explain::explain;
 use crate::fault::{Fault, Result};
 use crate::guard::Guards;
 use crate::lower::Lowering;
+use crate::parallel::{Crew, Setback};
 use crate::signature::Signature;
 use crate::syntax::{Names, Parser, Span};
 use crate::theory::{Allowance, Dialect, Theory};
@@ -24,20 +26,27 @@ const STEPS_FOR_A_NOTE: u64 = 1_000_000;
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct Settings {
-    limits: Limits,
+    pub(crate) limits: Limits,
+    pub(crate) jobs: usize,
     dialect: Dialect,
     native: bool,
 }
 
 impl Settings {
-    /// No limit, no η, and machine code where the engine has it.
+    /// One thread, no limit, no η, and machine code where the engine has it.
     pub fn new() -> Self {
-        Settings { limits: Limits::none(), dialect: Dialect::default(), native: true }
+        Settings { limits: Limits::none(), jobs: 1, dialect: Dialect::default(), native: true }
     }
 
     /// What all the files of a [`Checker`] may spend together.
     pub fn limits(self, limits: Limits) -> Self {
         Settings { limits, ..self }
+    }
+
+    /// The most threads that check declarations, up to 1,024. With a limit on the steps there is one,
+    /// since the count depends on who has evaluated what.
+    pub fn jobs(self, jobs: usize) -> Self {
+        Settings { jobs: jobs.clamp(1, 1024), ..self }
     }
 
     /// Whether conversion and matching are modulo η.
@@ -65,7 +74,7 @@ impl Settings {
         Settings { native: on, ..self }
     }
 
-    fn options(&self, limits: Limits) -> Options {
+    pub(crate) fn options(&self, limits: Limits) -> Options {
         Options::new().eta(self.dialect.eta).native(self.native).limits(limits)
     }
 }
@@ -94,6 +103,14 @@ pub enum Event {
 pub struct Checker {
     theory: Theory,
     settings: Settings,
+    /// While declarations are checked in parallel.
+    crew: Option<Crew>,
+}
+
+/// What came of one command, with its place: go on, the end of the file, or an error.
+struct Step {
+    span: Option<Span>,
+    result: Result<ControlFlow<()>>,
 }
 
 impl Checker {
@@ -104,7 +121,7 @@ impl Checker {
             unreachable!("an engine with no limit evaluates a constant")
         };
         engine.start_values(&settings.options(settings.limits));
-        let theory = Theory {
+        let mut theory = Theory {
             engine,
             signature,
             names: Names::new(),
@@ -113,16 +130,27 @@ impl Checker {
             guards: Guards::default(),
             dialect: settings.dialect,
             allowance: Allowance::starting_now(settings.limits),
+            postpones: false,
+            postponed: None,
         };
-        Checker { theory, settings }
+        let is_parallel = settings.jobs > 1 && settings.limits.steps.is_none();
+        let crew = is_parallel.then(|| Crew::new(&mut theory, settings));
+        Checker { theory, settings, crew }
     }
 
-    /// Lets another thread watch and cancel the checks.
+    /// Lets another thread watch and cancel the checks, if there is one [job](Settings::jobs).
     pub fn monitor(&self) -> Monitor {
         self.theory.engine.monitor()
     }
 
-    /// What the engine has spent since the start, or since the last message that showed a term.
+    /// Those of all the engines. Cancelling them all stops the check.
+    pub fn monitors(&self) -> Vec<Monitor> {
+        let workers = self.crew.iter().flat_map(Crew::monitors).cloned();
+        [self.monitor()].into_iter().chain(workers).collect()
+    }
+
+    /// What the engine has spent since the start, or since the last message that showed a term. The
+    /// checks that [jobs](Settings::jobs) share out are not counted.
     pub fn stats(&self) -> Stats {
         self.theory.engine.value_stats()
     }
@@ -147,15 +175,9 @@ impl Checker {
         let mut parser = self.open(source).map_err(|fault| self.report(fault, source, None))?;
         let mut remarks = Vec::new();
         loop {
-            let Theory { names, signature, .. } = &mut self.theory;
-            let next = parser.next(names, signature);
-            let Some((command, span)) = next.map_err(|fault| self.report(fault, source, None))?
-            else {
-                return Ok(());
-            };
-            let result = self.theory.run(command, parser.tree(), &mut remarks);
+            let Step { span, result } = self.step(&mut parser, &mut remarks);
             for remark in remarks.drain(..) {
-                let mut report = |fault| self.report(fault, source, Some(span));
+                let mut report = |fault| self.report(fault, source, span);
                 observer(match remark {
                     Remark::Printed(text) => Event::Printed(text),
                     Remark::Held => Event::Held,
@@ -166,12 +188,65 @@ impl Checker {
                     },
                 });
             }
-            result.map_err(|fault| self.report(fault, source, Some(span)))?;
+            if result.map_err(|fault| self.report(fault, source, span))?.is_break() {
+                return Ok(());
+            }
         }
     }
 
+    /// Runs the next command. What it has to say stands only if all before it has been checked.
+    fn step(&mut self, parser: &mut Parser, remarks: &mut Vec<Remark>) -> Step {
+        let (offset, mut span) = (parser.offset(), None);
+        let Theory { names, signature, .. } = &mut self.theory;
+        let result = parser.next(names, signature).and_then(|next| {
+            let Some((command, place)) = next else { return Ok(Break(())) };
+            span = Some(place);
+            if let Some(crew) = &mut self.crew
+                && !crew.prepare(&mut self.theory, &command, (offset, place))?
+            {
+                if let Some(step) = self.settle(parser) {
+                    span = step.span;
+                    return step.result;
+                }
+                if !Crew::can_follow(&command) {
+                    self.dismiss_crew();
+                }
+            }
+            self.theory.run(command, parser.tree(), remarks)?;
+            self.crew.iter_mut().for_each(|crew| crew.collect(&mut self.theory));
+            Ok(Continue(()))
+        });
+        let is_silent = matches!(result, Ok(Continue(()))) && remarks.is_empty();
+        let setback = if is_silent { None } else { self.settle(parser) };
+        setback.inspect(|_| remarks.clear()).unwrap_or(Step { span, result })
+    }
+
+    /// Waits for the postponed checks. If one has failed, it goes back there, and says how to go on.
+    fn settle(&mut self, parser: &mut Parser) -> Option<Step> {
+        let finished = self.crew.as_mut()?.finish(&mut self.theory).transpose()?;
+        self.dismiss_crew();
+        let mut span = None;
+        let result = finished.and_then(|Setback { offset, stop }| {
+            let Theory { engine, signature, names, allowance, .. } = &mut self.theory;
+            parser.rewind(offset, names);
+            engine.start_values(&self.settings.options(allowance.left(0)));
+            let Some((fault, place)) = stop else { return signature.revive(engine).map(Continue) };
+            span = Some(place);
+            Err(fault)
+        });
+        Some(Step { span, result })
+    }
+
+    fn dismiss_crew(&mut self) {
+        (self.crew, self.theory.postpones, self.theory.postponed) = (None, false, None);
+    }
+
     fn open<'s>(&mut self, source: &'s Source) -> Result<Parser<'s>> {
-        self.theory.signature.start_module(&module_name(source.name()))?;
+        let Theory { engine, signature, lowering, .. } = &mut self.theory;
+        signature.revive(engine)?;
+        signature.start_module(&module_name(source.name()))?;
+        lowering.forget_history();
+        self.crew.iter_mut().for_each(Crew::start_file);
         Parser::new(source.text(), &mut self.theory.names)
     }
 

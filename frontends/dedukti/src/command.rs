@@ -8,6 +8,7 @@ use lamnorm_engine::value::{Env, Quote, Value};
 use crate::algebra::{Rewrite, Rewriter};
 use crate::fault::{Fault, Result};
 use crate::guard::Guard;
+use crate::parallel::Task;
 use crate::rule::RuleContext;
 use crate::signature::{Nature, Symbol};
 use crate::syntax::{Claim, Command, Evaluation, Name, Names, NodeId, Rule, Target, Tree};
@@ -21,6 +22,13 @@ pub enum Remark {
     Held,
     Failed(Fault),
     Warning(Fault),
+}
+
+/// What a declaration that states its type must satisfy: `⊢ ty ⇒ s`, and `⊢ body ⇐ ty`.
+#[derive(Clone, Copy)]
+pub struct Obligation {
+    ty: NodeId,
+    body: Option<NodeId>,
 }
 
 impl Theory {
@@ -53,34 +61,37 @@ impl Theory {
         match command {
             Command::Declare { name, nature, private, ty } => {
                 let label = self.new_label(name)?;
-                let ty = self.typer(tree).symbol_type(ty)?;
+                let (ty, type_term) = self.establish(tree, Obligation { ty, body: None })?;
                 let term = match nature {
                     Nature::Static => self.engine.opaque(&label),
                     _ => self.engine.declare(&label),
                 };
-                self.add(name, Symbol { term, ty, nature, private });
+                self.add(name, Symbol { term, ty, type_term, nature, private });
             }
             Command::Operator { name, private, carrier, unit } => {
                 let label = self.new_label(name)?;
-                let (ty, unit) = self.typer(tree).operator(carrier, unit)?;
+                let (type_term, unit) = self.typer(tree).operator(carrier, unit)?;
+                let ty = self.engine.eval(type_term, Env::EMPTY)?;
                 if self.algebra.is_free() {
                     self.guards.defer(&mut self.engine)?;
                 }
                 let term = self.engine.declare(&label);
                 self.algebra.add_operator(term, unit);
-                self.add(name, Symbol { term, ty, nature: Nature::Definable, private });
+                self.add(name, Symbol { term, ty, type_term, nature: Nature::Definable, private });
             }
-            Command::Define { name, opaque: true, ty, body } => {
+            Command::Define { name, opaque, ty, body } => {
                 let label = self.new_label(name)?;
-                let ty = self.typer(tree).theorem(ty, body)?;
-                let term = self.engine.opaque(&label);
-                self.add(name, Symbol { term, ty, nature: Nature::Static, private: false });
-            }
-            Command::Define { name, opaque: false, ty, body } => {
-                let label = self.new_label(name)?;
-                let (ty, body) = self.typer(tree).definition(ty, body)?;
-                let term = self.engine.define(&label, body)?;
-                self.add(name, Symbol { term, ty, nature: Nature::Defined, private: false });
+                // Nothing looks at the proof of a theorem again, so it is freed with its check.
+                let kept = (!opaque).then(|| self.typer(tree).term(body));
+                let (ty, type_term) = match ty {
+                    Some(ty) => self.establish(tree, Obligation { ty, body: Some(body) })?,
+                    None => self.typer(tree).inferred_type(body)?,
+                };
+                let (term, nature) = match kept {
+                    Some(body) => (self.engine.define(&label, body)?, Nature::Defined),
+                    None => (self.engine.opaque(&label), Nature::Static),
+                };
+                self.add(name, Symbol { term, ty, type_term, nature, private: false });
             }
             Command::Rules(rules) => self.add_rules(&rules, tree, remarks)?,
             Command::Evaluate { term, how } => {
@@ -119,6 +130,35 @@ impl Theory {
             Command::Nothing => {}
         }
         Ok(())
+    }
+
+    /// Checks `obligation` or postpones it, and gives its type as a value and as a term.
+    fn establish(&mut self, tree: &Tree, obligation: Obligation) -> Result<(Value, Term)> {
+        let term = self.typer(tree).term(obligation.ty);
+        let value = self.engine.eval(term, Env::EMPTY)?;
+        if self.postpones {
+            let (tree, terms) = (tree.clone(), self.lowering.terms().to_vec());
+            self.postponed = Some(Task { obligation, tree, terms });
+        } else {
+            self.discharge(tree, obligation, Some(value))?;
+        }
+        Ok((value, term))
+    }
+
+    /// Checks an obligation, whose type may have a `value` already. It leaves nothing behind, so it makes
+    /// no difference who does it.
+    pub fn discharge(
+        &mut self,
+        tree: &Tree,
+        Obligation { ty, body }: Obligation,
+        value: Option<Value>,
+    ) -> Result<()> {
+        self.typer(tree).scoped(|typer| {
+            typer.freeing_values(|typer| typer.sort(ty))?;
+            let Some(body) = body else { return Ok(()) };
+            let ty = value.map_or_else(|| typer.value(ty), Ok)?;
+            typer.check(body, ty)
+        })
     }
 
     /// No rule of a block is used to check another.
@@ -161,8 +201,9 @@ impl Theory {
     }
 
     fn typer_and_names<'a>(&'a mut self, tree: &'a Tree) -> (Typer<'a>, &'a Names) {
-        let Theory { engine, signature, names, lowering, algebra, guards, dialect, allowance } =
-            self;
+        let Theory {
+            engine, signature, names, lowering, algebra, guards, dialect, allowance, ..
+        } = self;
         let (rewriter, dialect) =
             (Rewriter::new(algebra, guards, allowance, dialect.eta), *dialect);
         let (locals, env, rule) = (Vec::new(), Env::EMPTY, RuleContext::empty());
@@ -212,40 +253,20 @@ impl Typer<'_> {
     }
 
     /// The type `carrier -> carrier -> carrier` of an AC symbol, and its unit.
-    fn operator(&mut self, carrier: NodeId, unit: Option<NodeId>) -> Result<(Value, Option<Term>)> {
+    fn operator(&mut self, carrier: NodeId, unit: Option<NodeId>) -> Result<(Term, Option<Term>)> {
         let ty = self.domain(carrier)?;
         unit.map(|unit| self.check(unit, ty)).transpose()?;
         let carrier = self.term(carrier);
         let ty = (0..2).fold(carrier, |result, _| self.product_term(Name::NONE, carrier, result));
-        Ok((self.engine.eval(ty, Env::EMPTY)?, unit.map(|unit| self.term(unit))))
+        Ok((ty, unit.map(|unit| self.term(unit))))
     }
 
-    /// The type and the body of `def c : ty := body`.
-    fn definition(&mut self, ty: Option<NodeId>, body: NodeId) -> Result<(Value, Term)> {
-        let ty = match ty {
-            Some(ty) => {
-                let ty = self.symbol_type(ty)?;
-                self.check(body, ty)?;
-                ty
-            }
-            None => {
-                let mark = self.engine.mark();
-                let mut kept = [self.infer_below_kind(body, "the body of a definition")?];
-                self.engine.release_values(mark, &mut kept);
-                kept[0]
-            }
-        };
-        Ok((ty, self.term(body)))
-    }
-
-    /// The type of `thm c : ty := body`. Nothing looks at the proof again, so it is freed.
-    fn theorem(&mut self, ty: Option<NodeId>, body: NodeId) -> Result<Value> {
-        let Some(ty) = ty else {
-            return Ok(self.definition(None, body)?.0);
-        };
-        let ty = self.symbol_type(ty)?;
-        self.scoped(|typer| typer.check(body, ty))?;
-        Ok(ty)
+    /// The type of `def c := body`, as a value and as a term.
+    fn inferred_type(&mut self, body: NodeId) -> Result<(Value, Term)> {
+        let mark = self.engine.mark();
+        let mut kept = [self.infer_below_kind(body, "the body of a definition")?];
+        self.engine.release_values(mark, &mut kept);
+        Ok((kept[0], self.engine.quote(kept[0], Env::EMPTY, Quote::Lazy)?))
     }
 
     /// Why `claim` is false, if it is. The sides of an equation must be well typed in any case.

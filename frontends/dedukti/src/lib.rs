@@ -30,6 +30,7 @@
 //! | `lower.rs` | Syntax becomes the engine's terms. |
 //! | `command.rs` | Declarations become the engine's symbols. |
 //! | `rule.rs` | Rewrite rules are shown to preserve types. |
+//! | `parallel.rs` | Declarations are checked by workers on a [library](lamnorm_engine::Library). |
 //! | `explain.rs` | Values become the text of an error. |
 //! | `algebra.rs` | Conversion modulo AC, as a [host](lamnorm_engine::value::Host) of the engine. |
 
@@ -41,6 +42,7 @@ mod explain;
 mod fault;
 mod guard;
 mod lower;
+mod parallel;
 mod print;
 mod rule;
 mod signature;

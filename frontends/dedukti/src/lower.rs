@@ -14,6 +14,9 @@ pub struct Lowering {
     terms: Vec<Term>,
     /// What the user last called the variable of each abstraction, by [`Term::index`].
     binders: Vec<Name>,
+    /// Each change to that, with the name before.
+    history: Vec<(u32, Name)>,
+    keeps_names: bool,
     limits: Limits,
 }
 
@@ -21,6 +24,7 @@ pub struct Lowering {
 pub struct Scope {
     engine: Mark,
     terms: usize,
+    history: usize,
 }
 
 /// A node makes at most this many terms, counting an argument's application with the argument.
@@ -28,7 +32,39 @@ const TERMS_PER_NODE: u64 = 4;
 
 impl Lowering {
     pub fn new(limits: Limits) -> Lowering {
-        Lowering { terms: Vec::new(), binders: Vec::new(), limits }
+        let (terms, binders, history) = Default::default();
+        Lowering { terms, binders, history, keeps_names: true, limits }
+    }
+
+    /// For a checker that prints nothing.
+    pub fn without_names(limits: Limits) -> Lowering {
+        Lowering { keeps_names: false, ..Lowering::new(limits) }
+    }
+
+    /// The terms of the nodes that have been lowered.
+    pub fn terms(&self) -> &[Term] {
+        &self.terms
+    }
+
+    /// Like [`Lowering::start`], where another has lowered the first nodes.
+    pub fn resume(&mut self, engine: &mut Engine, tree: &Tree, terms: Vec<Term>) -> Result<()> {
+        self.start(engine, tree).map(|()| self.terms = terms)
+    }
+
+    pub fn history_len(&self) -> usize {
+        self.history.len()
+    }
+
+    /// No scope is open, and nothing will go back beyond here.
+    pub fn forget_history(&mut self) {
+        self.history.clear();
+    }
+
+    /// Gives the binders the names that they had when the history had this length.
+    pub fn go_back(&mut self, length: usize) {
+        for (index, name) in self.history.drain(length..).rev() {
+            self.binders[index as usize] = name;
+        }
     }
 
     /// Gets ready for the command whose terms are in `tree`.
@@ -75,11 +111,12 @@ impl Lowering {
     /// `λname. body`
     pub fn abstraction(&mut self, engine: &mut Engine, name: Name, body: Term) -> Term {
         let term = engine.lam(body);
-        if name != Name::NONE {
+        if name != Name::NONE && self.keeps_names && self.binder(term) != name {
             if self.binders.len() <= term.index() {
                 self.binders.resize(term.index() + 1, Name::NONE);
             }
-            self.binders[term.index()] = name;
+            let before = std::mem::replace(&mut self.binders[term.index()], name);
+            self.history.push((term.index() as u32, before));
         }
         term
     }
@@ -91,13 +128,13 @@ impl Lowering {
 
     /// The present point, for [`Lowering::release`].
     pub fn mark(&self, engine: &Engine) -> Scope {
-        Scope { engine: engine.mark(), terms: self.terms.len() }
+        Scope { engine: engine.mark(), terms: self.terms.len(), history: self.history.len() }
     }
 
     /// Frees the terms, symbols and values that were made since `scope` was marked.
     pub fn release(&mut self, engine: &mut Engine, scope: Scope) {
         engine.release(scope.engine);
         self.terms.truncate(scope.terms);
-        self.binders.truncate(engine.term_count());
+        self.go_back(scope.history);
     }
 }

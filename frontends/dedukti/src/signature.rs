@@ -11,7 +11,7 @@ use crate::text::Span;
 use crate::{Cause, HashMap, HashSet};
 
 #[derive(Clone, Copy)]
-pub struct SymbolId(u32);
+pub struct SymbolId(pub u32);
 
 /// How a symbol may compute.
 #[derive(Clone, Copy, PartialEq)]
@@ -30,6 +30,7 @@ pub struct Symbol {
     pub term: Term,
     /// Whatever one use evaluates in it is there for the next.
     pub ty: Value,
+    pub type_term: Term,
     pub nature: Nature,
     pub private: bool,
 }
@@ -77,6 +78,48 @@ impl Signature {
             modules: Vec::new(),
             directory: Directory::default(),
         })
+    }
+
+    /// The same sorts, for another engine to [revive](Signature::revive).
+    pub fn without_symbols(&self) -> Signature {
+        let (symbols, injective, modules, directory) = Default::default();
+        Signature { symbols, injective, modules, directory, ..*self }
+    }
+
+    /// Evaluates the sorts and the types again, if `engine` does not hold their values.
+    pub fn revive(&mut self, engine: &mut Engine) -> Result<()> {
+        if !engine.holds(self.sorts[0].value) {
+            let types = self.symbols.iter_mut().map(|it| (it.type_term, &mut it.ty));
+            for (term, value) in
+                types.chain(self.sorts.iter_mut().rev().map(|it| (it.term, &mut it.value)))
+            {
+                *value = engine.eval(term, Env::EMPTY)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The number of symbols.
+    pub fn len(&self) -> usize {
+        self.symbols.len()
+    }
+
+    /// The term and the type of each symbol but the first `count`.
+    pub fn terms_since(&self, count: usize) -> impl Iterator<Item = [Term; 2]> {
+        self.symbols[count..].iter().map(|symbol| [symbol.term, symbol.type_term])
+    }
+
+    /// Adds a symbol that no name leads to.
+    pub fn push(&mut self, symbol: Symbol) {
+        self.symbols.push(symbol);
+    }
+
+    /// Forgets all but the first `count` symbols. The others are of the current module, if there is one.
+    pub fn truncate(&mut self, count: usize) {
+        self.symbols.drain(count..).for_each(|symbol| _ = self.injective.remove(&symbol.term));
+        if let Some(module) = self.modules.last_mut() {
+            module.symbols.retain(|_, id| (id.0 as usize) < count);
+        }
     }
 
     pub fn sort(&self, sort: Sort) -> Constant {

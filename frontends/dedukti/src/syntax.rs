@@ -64,6 +64,7 @@ pub enum Form {
     },
 }
 
+#[derive(Clone)]
 pub struct Node {
     pub form: Form,
     pub span: Span,
@@ -72,7 +73,7 @@ pub struct Node {
 }
 
 /// The terms of one command, in an array that the next command uses again.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Tree {
     nodes: Vec<Node>,
 }
@@ -87,6 +88,13 @@ impl Tree {
 
     pub fn len(&self) -> usize {
         self.nodes.len()
+    }
+
+    pub fn symbols_mut(&mut self) -> impl Iterator<Item = &mut SymbolId> {
+        self.nodes.iter_mut().filter_map(|node| match &mut node.form {
+            Form::Symbol(symbol) => Some(symbol),
+            _ => None,
+        })
     }
 
     /// The nodes from position `first` through `last`.

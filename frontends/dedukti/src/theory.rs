@@ -7,6 +7,7 @@ use lamnorm_engine::{Engine, Limits, Stop};
 use crate::algebra::Algebra;
 use crate::guard::Guards;
 use crate::lower::Lowering;
+use crate::parallel::Task;
 use crate::signature::Signature;
 use crate::syntax::Names;
 
@@ -20,6 +21,9 @@ pub struct Theory {
     pub guards: Guards,
     pub dialect: Dialect,
     pub allowance: Allowance,
+    /// Whether a declaration that states its type is admitted on trust, and leaves its check here.
+    pub postpones: bool,
+    pub postponed: Option<Task>,
 }
 
 /// The settings that decide what is well typed.
@@ -35,6 +39,7 @@ pub struct Dialect {
 }
 
 /// What all the modules may spend together.
+#[derive(Clone)]
 pub struct Allowance {
     limits: Limits,
     started: Instant,

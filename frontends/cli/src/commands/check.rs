@@ -4,6 +4,7 @@ mod dedukti;
 mod lean;
 mod report;
 
+use std::num::NonZero;
 use std::path::{Path, PathBuf};
 
 use lamnorm_engine::Limits;
@@ -39,6 +40,10 @@ pub struct Args {
     #[arg(long)]
     no_native: bool,
 
+    /// The number of threads for Dedukti and Lean [default: all cores]
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<NonZero<usize>>,
+
     /// Do not say that a file is correct, and show no warning
     #[arg(short, long)]
     quiet: bool,
@@ -55,6 +60,12 @@ pub struct Args {
 
     #[command(flatten)]
     limits: LimitFlags,
+}
+
+impl Args {
+    fn jobs(&self) -> usize {
+        self.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZero::get)
+    }
 }
 
 pub fn run(args: Args) -> Outcome {

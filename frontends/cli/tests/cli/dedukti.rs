@@ -38,6 +38,21 @@ fn results_go_to_standard_output_and_verdicts_to_standard_error() {
 }
 
 #[test]
+fn the_number_of_jobs_changes_nothing() {
+    let claims =
+        String::from_iter((0..5000).map(|n| format!("def d{n} : base.A := base.f base.a.\n")));
+    let text = format!("{claims}#EVAL d7. def x : base.A := base.f. #EVAL d8. def y := z.");
+    let [alone, shared] = ["-j1", "-j8"].map(|jobs| after_base(&[jobs], &text));
+    assert_eq!(alone.stderr, shared.stderr);
+    for ended in [alone, shared] {
+        assert_eq!(
+            ended.failure(1, &["user.dk:5001:29: this term has the wrong type"]),
+            "base.b\n"
+        );
+    }
+}
+
+#[test]
 fn the_exit_code_tells_the_kind_of_error() {
     for (text, code, words) in [
         ("def x : base.A := base.f.", 1, "user.dk:1:19: this term has the wrong type"),

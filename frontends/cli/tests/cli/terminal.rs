@@ -65,6 +65,20 @@ fn a_long_run_shows_progress_and_ctrl_c_leaves_no_file() {
 }
 
 #[test]
+fn ctrl_c_stops_all_the_threads_of_a_check() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("endless.dk");
+    let theory = "A : Type. a : A. P : A -> Type. p : P a. def loop : A. [] loop --> loop. ";
+    let claims = String::from_iter((0..20_000).map(|n| format!("thm t{n} : P loop := p.\n")));
+    fs::write(&path, format!("{theory}{claims}")).unwrap();
+    let mut check = Watched::start(&["check", "-j3", path.to_str().unwrap()]);
+    let line = check.wait_for("β-steps");
+    assert!(line.contains("file 1 of 1"), "{line}");
+    check.interrupt();
+    check.end().failure(130, &[]);
+}
+
+#[test]
 fn a_pipe_gets_no_progress() {
     let ended = run("norm --timeout 1.3", OMEGA);
     assert_eq!(ended.stderr.lines().count(), 2, "{}", ended.stderr);

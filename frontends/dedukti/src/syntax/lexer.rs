@@ -100,6 +100,14 @@ pub struct Lexer<'t> {
 }
 
 impl<'t> Lexer<'t> {
+    pub fn offset(&self) -> usize {
+        self.at
+    }
+
+    pub fn at(self, offset: usize) -> Self {
+        Lexer { at: offset, ..self }
+    }
+
     /// `text` is shorter than 4 GiB.
     pub fn new(text: &'t str) -> Self {
         Lexer { text: text.as_bytes(), at: 0 }

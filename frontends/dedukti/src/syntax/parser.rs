@@ -55,6 +55,17 @@ impl<'t> Parser<'t> {
         Ok(Some(command))
     }
 
+    /// Where the next command starts.
+    pub fn offset(&self) -> usize {
+        self.lexer.offset()
+    }
+
+    /// Goes back to an earlier command. The symbols declared since must have been forgotten.
+    pub fn rewind(&mut self, offset: usize, names: &mut Names) {
+        names.start_file();
+        self.lexer = self.lexer.clone().at(offset);
+    }
+
     /// The terms of the last command.
     pub fn tree(&self) -> &Tree {
         &self.tree

@@ -5,6 +5,7 @@ mod conversion;
 mod dialects;
 mod files;
 mod guards;
+mod jobs;
 mod limits;
 mod modules;
 mod mutants;

@@ -4,17 +4,19 @@ mod flags;
 mod search;
 
 use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use lamnorm_dedukti::{Checker, Event, Source};
-use lamnorm_engine::Limits;
+use lamnorm_engine::{Limits, Monitor};
 
 pub use self::flags::Flags;
 use self::search::Search;
 use super::Args;
 use super::report::Report;
 use crate::failure::{self, Outcome, Status};
-use crate::typed;
 use crate::watch::{self, Watch};
+use crate::{figures, typed};
 
 pub fn is_module(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("dk"))
@@ -28,8 +30,10 @@ pub struct Modules<'a> {
     args: &'a Args,
     limits: Limits,
     search: Search<'a>,
-    /// From the first module on. One watch covers them all, since each may be over in no time.
-    running: Option<(Checker, Watch)>,
+    /// From the first module on. The watches cover them all, since each may be over in no time.
+    running: Option<(Checker, Vec<Watch>)>,
+    /// How many of the command line's modules have been begun.
+    begun: Arc<AtomicUsize>,
     /// After an error, the number of modules passed over: they would only repeat it.
     skipped: Option<usize>,
 }
@@ -37,10 +41,11 @@ pub struct Modules<'a> {
 impl<'a> Modules<'a> {
     pub fn new(args: &'a Args, limits: Limits) -> Self {
         let search = Search::new(&args.dedukti.folders, modules(args));
-        Modules { args, limits, search, running: None, skipped: None }
+        Modules { args, limits, search, running: None, begun: Arc::default(), skipped: None }
     }
 
     pub fn check(&mut self, path: &Path) -> Outcome {
+        self.begun.fetch_add(1, Relaxed);
         if self.search.came_early(path) {
             return Ok(Status::Done);
         }
@@ -74,10 +79,16 @@ impl<'a> Modules<'a> {
         let (args, limits) = (self.args, &self.limits);
         let (checker, _) = self.running.get_or_insert_with(|| {
             let settings = args.dedukti.settings().eta(args.eta).native(!args.no_native);
-            let mut checker = Checker::new(settings.limits(*limits));
+            let jobs = crate::limits::affordable(args.jobs());
+            let mut checker = Checker::new(settings.limits(*limits).jobs(jobs));
             modules(args).for_each(|path| checker.announce(&path.to_string_lossy()));
-            let watch = Watch::start(checker.monitor());
-            (checker, watch)
+            let (begun, all, monitors) =
+                (Arc::clone(&self.begun), modules(args).count(), checker.monitors());
+            let watches = Watch::all(monitors.clone(), move || {
+                let steps = figures::count(monitors.iter().map(Monitor::beta_steps).sum());
+                format!("file {} of {all}   {steps} β-steps", begun.load(Relaxed))
+            });
+            (checker, watches)
         });
         let (mut report, mut least) = (Report::new()?, Status::Done);
         let checked = checker.check(source, |event| match event {

@@ -2,7 +2,6 @@
 
 use std::fs::File;
 use std::io::{self, Read};
-use std::num::NonZero;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
@@ -26,10 +25,6 @@ pub struct Flags {
     /// Name the N declarations that took longest
     #[arg(long, value_name = "N")]
     slowest: Option<usize>,
-
-    /// The number of threads [default: all cores]
-    #[arg(short, long, value_name = "N")]
-    jobs: Option<NonZero<usize>>,
 }
 
 impl Flags {
@@ -67,11 +62,7 @@ impl Read for Timed {
 }
 
 pub fn check(path: &Path, args: &Args) -> Outcome {
-    let jobs = args
-        .lean
-        .jobs
-        .or_else(|| std::thread::available_parallelism().ok())
-        .map_or(1, NonZero::get);
+    let jobs = args.jobs();
     let limits = args.limits.resolve_for(jobs);
     let (name, input): (String, Box<dyn Read>) = match path.to_str() {
         Some("-") => ("<stdin>".into(), Box::new(io::stdin())),
@@ -97,8 +88,7 @@ pub fn check(path: &Path, args: &Args) -> Outcome {
     }
     let checker = Checker::new(&export, settings);
     let progress = checker.progress();
-    let mut watches: Vec<Watch> = progress.monitors().iter().cloned().map(Watch::start).collect();
-    watches[0].describe(move || {
+    let watches = Watch::all(progress.monitors().to_vec(), move || {
         let [begun, all] =
             <[usize; 2]>::from(progress.declarations()).map(|it| figures::count(it as u64));
         format!("declaration {begun} of {all}")
