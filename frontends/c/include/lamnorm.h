@@ -7,7 +7,7 @@
 // Results. A string or buffer that a function gives belongs to the engine, and lasts until the
 // next function that gives one.
 //
-// Threads. One thread at a time may use an engine. Engines share nothing.
+// Threads. One thread at a time may use an engine. Engines share nothing but libraries.
 
 #ifndef LAMNORM_H
 #define LAMNORM_H
@@ -130,6 +130,9 @@ typedef struct lamnorm_canceller lamnorm_canceller;
 
 // A store of terms with their names, and the machine that normalizes them.
 typedef struct lamnorm_engine lamnorm_engine;
+
+// The terms, symbols, rules and names of an engine, frozen. Any number of threads may use it at once.
+typedef struct lamnorm_library lamnorm_library;
 
 // A term of one engine. Terms are hash-consed, so `==` is alpha-equality. No term is 0.
 typedef uint64_t lamnorm_term;
@@ -414,6 +417,32 @@ lamnorm_status lamnorm_dag_nodes(lamnorm_engine *engine, lamnorm_term term, uint
 
 // The number of nodes of `term` as a tree. From 2^53 up it is LAMNORM_STATUS_TOO_LARGE.
 lamnorm_status lamnorm_tree_nodes(lamnorm_engine *engine, lamnorm_term term, uint64_t *out);
+
+// Freezes all that the engine has into a new library, and the engine goes on as before. No scope may be
+// open, and every metavariable must have a final solution.
+lamnorm_status lamnorm_share(lamnorm_engine *engine,
+                             lamnorm_library **out);
+
+// Frees a library. Its workers live on. Does nothing with null.
+void lamnorm_library_free(lamnorm_library *library);
+
+// A new engine without limits, made in constant time, that has all of the library. The terms that were
+// given out before `lamnorm_share` are good in it. Null if `library` is.
+lamnorm_engine *lamnorm_worker_new(const lamnorm_library *library);
+
+// Takes in `count` terms from a worker of a library that the engine has, and gives them new handles in
+// place. The library's symbols stay the same, and get the rules and bodies that the worker gave them.
+// The parser learns no name. `worker` is freed, even on failure, and is not `engine`.
+lamnorm_status lamnorm_adopt(lamnorm_engine *engine,
+                             lamnorm_engine *worker,
+                             lamnorm_term *terms,
+                             size_t count);
+
+// Lets the definition `symbol` unfold to `body` from now on, which ends every value. The end of a scope
+// keeps the last body of each older definition, and frees those before it.
+lamnorm_status lamnorm_redefine(lamnorm_engine *engine,
+                                lamnorm_term symbol,
+                                lamnorm_term body);
 
 // Like `lamnorm_equal`, but it solves metavariables, skips irrelevant arguments, and asks `compare`
 // before it calls two parts different. That may be null. Unless `solves_patterns`, it also asks at each

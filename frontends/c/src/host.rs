@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::ffi::c_char;
 use std::hash::{BuildHasher, RandomState};
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 
 use lamnorm_encodings::Encoding;
 use lamnorm_engine::value::{Env, Value};
@@ -16,6 +17,9 @@ use crate::status::{Failure, Status};
 /// A term of one engine. Terms are hash-consed, so `==` is alpha-equality. No term is 0.
 pub type Handle = u64;
 
+/// The terms that C has seen, by index. A handle is an index below and an era above.
+pub(crate) type Issued = BTreeMap<u32, (Handle, Term)>;
+
 /// A store of terms with their names, and the machine that normalizes them.
 pub struct Host {
     pub(crate) engine: Engine,
@@ -26,8 +30,11 @@ pub struct Host {
     pub(crate) letters: bool,
     /// Of the text that was read last.
     pub(crate) warnings: Vec<Warning>,
-    /// The terms that C has seen, by index. A handle is an index below and an era above.
-    issued: BTreeMap<u32, (Handle, Term)>,
+    pub(crate) issued: Issued,
+    /// Those from before its library was made.
+    pub(crate) shared: Arc<Issued>,
+    /// A term that an engine has only if it has that library.
+    pub(crate) witness: Option<Term>,
     /// Counts the scopes that have ended, from a random number that keeps engines apart.
     pub(crate) era: u32,
     /// The values and environments that C has seen, with their handles.
@@ -67,8 +74,33 @@ pub(crate) enum Held {
 }
 
 impl Host {
+    pub(crate) fn new(engine: Engine, reader: Reader) -> Host {
+        Host {
+            engine,
+            reader,
+            options: Options::new(),
+            limits: Limits::none(),
+            folded: Vec::new(),
+            letters: false,
+            warnings: Vec::new(),
+            issued: Issued::new(),
+            shared: Arc::default(),
+            witness: None,
+            era: RandomState::new().hash_one(0) as u32,
+            held: Vec::new(),
+            scopes: Vec::new(),
+            floor: None,
+            spare: None,
+            handles: Vec::new(),
+            message: vec![0],
+            result: Vec::new(),
+            broken: false,
+        }
+    }
+
     pub(crate) fn term(&self, handle: Handle) -> Result<Term, Failure> {
-        match self.issued.get(&(handle as u32).wrapping_sub(1)) {
+        let index = (handle as u32).wrapping_sub(1);
+        match self.issued.get(&index).or_else(|| self.shared.get(&index)) {
             Some(&(issued, term)) if issued == handle => Ok(term),
             _ => Err(Status::InvalidTerm.because(format!(
                 "{handle:#x} is not a term of this engine, or its scope has ended"
@@ -83,7 +115,10 @@ impl Host {
     pub(crate) fn handle(&mut self, term: Term) -> Handle {
         let index = term.index() as u32;
         let fresh = u64::from(self.era) << 32 | u64::from(index + 1);
-        self.issued.entry(index).or_insert((fresh, term)).0
+        self.shared
+            .get(&index)
+            .unwrap_or_else(|| self.issued.entry(index).or_insert((fresh, term)))
+            .0
     }
 
     pub(crate) fn handle_or_zero(&mut self, term: Option<Term>) -> Handle {
@@ -181,25 +216,8 @@ pub extern "C" fn lamnorm_version() -> *const c_char {
 /// libraries but no files.
 #[unsafe(no_mangle)]
 pub extern "C" fn lamnorm_engine_new() -> Box<Host> {
-    Box::new(Host {
-        engine: Engine::new(),
-        reader: Encoding::Church.reader().file_imports(false).integers(true),
-        options: Options::new(),
-        limits: Limits::none(),
-        folded: Vec::new(),
-        letters: false,
-        warnings: Vec::new(),
-        issued: BTreeMap::new(),
-        era: RandomState::new().hash_one(0) as u32,
-        held: Vec::new(),
-        scopes: Vec::new(),
-        floor: None,
-        spare: None,
-        handles: Vec::new(),
-        message: vec![0],
-        result: Vec::new(),
-        broken: false,
-    })
+    let reader = Encoding::Church.reader().file_imports(false).integers(true);
+    Box::new(Host::new(Engine::new(), reader))
 }
 
 /// Frees an engine and all its terms. Does nothing with null.

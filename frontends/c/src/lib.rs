@@ -10,6 +10,7 @@ mod build;
 mod host;
 mod indices;
 mod inspect;
+mod library;
 mod metas;
 mod query;
 mod status;

@@ -2,14 +2,15 @@
 //! their values from one query to the next, are put in before a query and taken out after it.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use lamnorm_engine::{Engine, SymbolKind, Term, View};
 
 use crate::failure::{Result, unreadable};
 
 /// The symbol for each pure body. Terms are hash-consed, so a body is found however it was made.
-#[derive(Default)]
-pub struct Definitions(HashMap<Term, Term>);
+#[derive(Clone, Default)]
+pub struct Definitions(Arc<HashMap<Term, Term>>);
 
 impl Definitions {
     /// Makes later queries evaluate the closed term `body` at most once.
@@ -17,7 +18,7 @@ impl Definitions {
         if matches!(engine.view(body), View::Lam(_) | View::App(..)) && !self.0.contains_key(&body)
         {
             let folded = self.fold(engine, body);
-            self.0.insert(body, engine.define(name, folded)?);
+            Arc::make_mut(&mut self.0).insert(body, engine.define(name, folded)?);
         }
         Ok(())
     }

@@ -15,7 +15,7 @@ use crate::definitions::{Definitions, pure};
 use crate::failure::{Result, argument, invalid, unreadable};
 use crate::interrupt::interruptibly;
 use crate::limits::PyLimits;
-use crate::state::{Input, State};
+use crate::state::{Input, Shared, State};
 use crate::{latex, typed};
 
 /// A term may have loose indices, which are then variables of its context.
@@ -37,7 +37,25 @@ pub struct Core {
     reduced: Mutex<Option<Stats>>,
 }
 
+#[pyclass(frozen)]
+pub struct Library(Shared);
+
+#[pymethods]
+impl Library {
+    fn worker(&self) -> Core {
+        Core::of(self.0.worker())
+    }
+}
+
 impl Core {
+    fn of(state: State) -> Core {
+        Core {
+            monitor: state.engine.monitor(),
+            reduced: Mutex::default(),
+            state: Mutex::new(state),
+        }
+    }
+
     fn reduced(&self) -> MutexGuard<'_, Option<Stats>> {
         self.reduced.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -130,12 +148,11 @@ impl Core {
     fn new(numerals: &str, lets: &str, letters: bool) -> Result<Self> {
         let lets = lets.parse().map_err(invalid)?;
         let reader = encoding(numerals)?.reader().lets(lets).letters(letters);
-        let state = State::new(reader, lets);
-        Ok(Core {
-            monitor: state.engine.monitor(),
-            reduced: Mutex::default(),
-            state: Mutex::new(state),
-        })
+        Ok(Core::of(State::new(reader, lets)))
+    }
+
+    fn share(&self, py: Python<'_>) -> Result<Library> {
+        self.run(py, true, State::share).map(Library)
     }
 
     fn include(&self, py: Python<'_>, input: Input, limits: PyLimits) -> Result<()> {

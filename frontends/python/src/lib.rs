@@ -20,7 +20,7 @@ mod _native {
     #[pymodule_export]
     use crate::codec::{decode, decode_boolean, decode_list, decode_numeral, decode_pair, encode};
     #[pymodule_export]
-    use crate::engine::Core;
+    use crate::engine::{Core, Library};
     #[pymodule_export]
     use crate::graph::{
         apply, checked, free, free_variables, lam, loose_range, show, size, var, view,

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use lamnorm_encodings::QuoteLabels;
-use lamnorm_engine::{Engine, Limits, Term};
+use lamnorm_engine::{Engine, Library, Limits, Term};
 use lamnorm_profiler::Program;
 use lamnorm_typed::Language;
 use lamnorm_untyped::{Lets, Reader, Source, Warning};
@@ -31,10 +31,30 @@ pub struct State {
     pub warnings: Vec<Warning>,
 }
 
+/// A state that has been frozen.
+pub struct Shared {
+    library: Library,
+    reader: Reader,
+    lets: Lets,
+    definitions: Definitions,
+}
+
+impl Shared {
+    pub fn worker(&self) -> State {
+        let (engine, definitions) = (self.library.worker(), self.definitions.clone());
+        State { engine, definitions, ..State::new(self.reader.clone(), self.lets) }
+    }
+}
+
 impl State {
     pub fn new(reader: Reader, lets: Lets) -> Self {
         let (engine, definitions) = Default::default();
         State { engine, reader, lets, definitions, warnings: Vec::new() }
+    }
+
+    pub fn share(&mut self) -> Result<Shared> {
+        let (reader, definitions) = (self.reader.clone(), self.definitions.clone());
+        Ok(Shared { library: self.engine.share()?, reader, lets: self.lets, definitions })
     }
 
     /// The pure term of an input. Definitions in a text hold for that text alone.

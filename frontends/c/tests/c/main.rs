@@ -71,6 +71,11 @@ fn an_elaborator_has_all_that_it_needs() {
 }
 
 #[test]
+fn threads_share_a_library() {
+    assert_eq!(run("tests/c/library.c", &dynamically()), "");
+}
+
+#[test]
 fn queries_fit_a_stack_of_96_kib() {
     let folder = tempfile::tempdir().unwrap();
     let program = compile("tests/c/stack.c", &dynamically(), folder.path());

@@ -7,7 +7,7 @@ True
 
 from . import _native, bench
 from .codec import decode, decode_boolean, decode_list, decode_numeral, decode_pair, encode
-from .engine import Engine, Stats, check, convertible, normalize
+from .engine import Engine, Library, Stats, check, convertible, normalize
 from .errors import (
     CancelledError,
     LamnormError,
@@ -38,6 +38,7 @@ __all__ = [
     "Free",
     "Lam",
     "LamnormError",
+    "Library",
     "LimitError",
     "Limits",
     "MemoryLimitError",

@@ -10,6 +10,7 @@ __all__ = [
     "VERSION",
     "Catalogue",
     "Core",
+    "Library",
     "apply",
     "checked",
     "decode",
@@ -38,8 +39,13 @@ _Script: TypeAlias = tuple[str, bytes, str]
 VERSION: str
 
 @final
+class Library:
+    def worker(self) -> Core: ...
+
+@final
 class Core:
     def __new__(cls, numerals: str, lets: str, letters: bool = False) -> Core: ...
+    def share(self) -> Library: ...
     def include(self, input: _Input, limits: Limits) -> None: ...
     def define(self, name: str, body: _Input, limits: Limits) -> None: ...
     def parse(self, input: _Input, limits: Limits) -> bytes: ...

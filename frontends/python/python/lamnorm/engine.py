@@ -27,8 +27,8 @@ class Stats(NamedTuple):
 class Engine:
     """Definitions, and queries over them. Nothing else is kept from one query to the next.
 
-    A query releases the GIL. An engine runs one at a time, so use one engine for each thread that
-    is to work in parallel.
+    A query releases the GIL. An engine runs one at a time, so each thread that is to work in
+    parallel takes a worker of the library that `share` gives.
     """
 
     def __init__(
@@ -40,9 +40,18 @@ class Engine:
         limits: Limits | None = None,
     ) -> None:
         """`numerals`, `lets` and `letters` are as those flags. A query may replace each limit."""
-        self._core = _native.Core(numerals, lets, letters)
+        self._start(_native.Core(numerals, lets, letters), limits)
+
+    def _start(self, core: _native.Core, limits: Limits | None) -> None:
+        self._core = core
         self._limits = resolved(limits)
-        self._turns = Turns(self._core)
+        self._given_limits = limits
+        self._turns = Turns(core)
+
+    def share(self) -> "Library":
+        """The definitions and settings so far, frozen, for engines on other threads."""
+        with self._turns.take() as core:
+            return Library(core.share(), self._given_limits)
 
     def include(self, source: str | PathLike[str]) -> None:
         """Reads `.lam` definitions and imports, for later texts to use: all of them or none."""
@@ -157,6 +166,20 @@ class Engine:
         """Ends the query that another thread is running with `CancelledError`. If there is none,
         it ends one that another thread begins within half a second."""
         self._turns.cancel()
+
+
+class Library:
+    """What an engine had when it was shared. It never changes, and any thread may use it."""
+
+    def __init__(self, native: _native.Library, limits: Limits | None) -> None:
+        self._native = native
+        self._limits = limits
+
+    def worker(self) -> Engine:
+        """A new engine that has all of the library, made in constant time."""
+        engine = Engine.__new__(Engine)
+        engine._start(self._native.worker(), self._limits)
+        return engine
 
 
 def normalize(
