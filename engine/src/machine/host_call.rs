@@ -16,6 +16,20 @@ fn symbol_atom(term: TermId, terms: Terms<'_>) -> Option<Atom> {
     (!matches!(symbol.meaning, Meaning::Meta)).then_some(Atom::Symbol(symbol.term))
 }
 
+/// What a function of the host has given. It may be a long list, so it is dropped without recursion.
+struct Reply(Atom);
+
+impl Drop for Reply {
+    fn drop(&mut self) {
+        let Atom::Apply(_, todo) = &mut self.0 else { return };
+        while let Some(mut atom) = todo.pop() {
+            if let Atom::Apply(_, arguments) = &mut atom {
+                todo.append(arguments);
+            }
+        }
+    }
+}
+
 impl Machine {
     /// What the host is given for the evaluated `value`, if it can be given that.
     pub(super) fn atom(&self, value: Ref, terms: Terms<'_>) -> Option<Atom> {
@@ -53,14 +67,14 @@ impl Machine {
             .rev()
             .filter_map(|depth| self.atom(operand(depth), terms))
             .collect();
-        let Some(result) = function.call(&arguments) else { return Ok(false) };
+        let Some(result) = function.call(&arguments).map(Reply) else { return Ok(false) };
         // A value may mention only what lives as long as its parts do.
         let lasts = |term: Term| {
             term.id < terms.symbols[symbol].term.id || arguments.contains(&Atom::Symbol(term))
         };
         // Each application comes before its arguments, and of those the last comes first.
         let (mut parts, mut words) = (smallvec::SmallVec::<[&Atom; 1]>::new(), 0);
-        let mut todo = smallvec::SmallVec::from_buf([&result]);
+        let mut todo = smallvec::SmallVec::from_buf([&result.0]);
         while let Some(part) = todo.pop() {
             words += APPLICATION_WORDS + CLOSURE_WORDS;
             match *part {

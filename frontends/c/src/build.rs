@@ -79,7 +79,8 @@ pub unsafe extern "C" fn lamnorm_int(
 }
 
 /// An operation on integer literals: "add", "sub", "mul", "div" or "rem", used as `op a b`, or
-/// "eq" or "lt", used as `op a b yes no`.
+/// "eq" or "lt", used as `op a b yes no`. The first five with "nat" before them, such as "natadd", take
+/// natural numbers of any size.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lamnorm_primitive(
     engine: Option<&mut Host>,
@@ -95,6 +96,11 @@ pub unsafe extern "C" fn lamnorm_primitive(
             "rem" => Primitive::Rem,
             "eq" => Primitive::Eq,
             "lt" => Primitive::Lt,
+            "natadd" => Primitive::NatAdd,
+            "natsub" => Primitive::NatSub,
+            "natmul" => Primitive::NatMul,
+            "natdiv" => Primitive::NatDiv,
+            "natrem" => Primitive::NatRem,
             _ => return Err(Status::InvalidArgument.because(format!("`{name}` is no primitive"))),
         }))
     };

@@ -11,6 +11,7 @@ mod host;
 mod indices;
 mod inspect;
 mod metas;
+mod primitives;
 mod query;
 mod status;
 mod text;

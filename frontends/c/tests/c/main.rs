@@ -71,6 +71,11 @@ fn an_elaborator_has_all_that_it_needs() {
 }
 
 #[test]
+fn a_primitive_of_the_host_gives_any_value() {
+    assert_eq!(run("tests/c/primitives.c", &dynamically()), "");
+}
+
+#[test]
 fn queries_fit_a_stack_of_96_kib() {
     let folder = tempfile::tempdir().unwrap();
     let program = compile("tests/c/stack.c", &dynamically(), folder.path());
