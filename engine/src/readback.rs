@@ -318,8 +318,7 @@ impl Reader<'_> {
                 (0..count).map(|position| self.machine.origin(self.machine.current, position));
             self.tables.binders.extend(origins);
         }
-        self.await_annotation();
-        self.push(Frame::Binders(count as u32));
+        self.await_binders(count);
         self.depth = self.depth.deeper(count as u32);
         count
     }

@@ -108,8 +108,8 @@ impl Machine {
         let (arena, held, mut bounds) = (Bump::new(), self.bytes(), self.tuning.bounds);
         let affordable = self.meter.memory_left(held) / compile::BYTES_PER_NODE;
         bounds.nodes = bounds.nodes.min(most_nodes).min(affordable);
-        let (optimize, profile, origins) =
-            (self.mode.optimize, self.mode.profile, self.mode.origins);
+        let (optimize, profile) = (self.mode.optimize, self.mode.profile);
+        let origins = self.mode.origins || self.keeps_annotations(terms.store);
         let settings = Settings { optimize, profile, origins, bounds };
         let prepared = oversee(&mut self.meter, held, tally, |allowance| {
             compile::prepare(&arena, terms.store, subject, &self.mode.data, settings, allowance)

@@ -1,18 +1,24 @@
 //! Looking inside a closure without reducing it, for the forms that leave work undone.
 
 use super::walk::CLOSURE_WORDS;
-use super::{Halt, Machine, Terms};
+use super::{Bodies, Halt, Machine, Terms};
 use crate::Stop;
 use crate::heap::view::{APPLICATION_WORDS, Application, Stored};
 use crate::heap::{Heap, Kind, Ref};
 use crate::pair::Pair;
-use crate::store::{Syntax, TermId};
+use crate::store::{Store, Syntax, TermId};
 
 impl Machine {
     /// Whether the code of `object` mentions `object` itself.
     pub(crate) fn is_recursive(&self, object: Ref) -> bool {
         let header = self.heap.header(object);
         matches!(header.kind(), Kind::Function | Kind::Thunk) && self.code.block(header).recursive
+    }
+
+    /// Whether a binder's name and domain are read back, as they are for the values of the host.
+    #[inline(always)]
+    pub(crate) fn keeps_annotations(&self, store: &Store) -> bool {
+        store.has_annotations && self.bodies == Bodies::StoredWhileCold
     }
 
     /// The abstraction that the parameter at `position` of the function `object` comes from.

@@ -1,28 +1,49 @@
 //! Reading back the name and the domain of a binder, for a value of the host.
 //!
-//! Only a closure of the store has them. A query on terms leaves them out, so that its result does not
-//! depend on what has been compiled.
+//! Compiled code knows the abstraction that each parameter comes from, but has only the variables that
+//! it uses, so it loses a domain that is not closed. A query on terms leaves out all names and domains,
+//! so that its result does not depend on what has been compiled.
 
 use super::Reader;
 use super::frame::{Frame, Packed};
 use crate::Stop;
-use crate::heap::Kind;
-use crate::machine::{Bodies, CLOSURE_WORDS, Terms};
+use crate::heap::{Heap, Kind, Ref};
+use crate::machine::{CLOSURE_WORDS, Terms};
 use crate::store::{Syntax, TermId};
 
 impl Reader<'_> {
-    /// Leaves the annotation of the current function to be read after it.
+    /// Leaves `count` binders of the current function to be built after its body, with their annotations.
     #[inline(always)]
-    pub(super) fn await_annotation(&mut self) {
-        let (heap, function) = (&self.machine.heap, self.machine.current);
-        if self.store.has_annotations
-            && self.machine.bodies == Bodies::StoredWhileCold
-            && heap.kind(function) == Kind::Lambda
-            && let Some(annotation) = self.store.node(heap.stored(function).term).annotation()
-        {
-            self.machine.held.push(heap.stored(function).environment);
+    pub(super) fn await_binders(&mut self, count: usize) {
+        if self.machine.keeps_annotations(self.store) {
+            (0..count).for_each(|position| self.await_annotated_binder(position));
+        } else {
+            self.push(Frame::Binders(count as u32));
+        }
+    }
+
+    fn await_annotated_binder(&mut self, position: usize) {
+        if let Some((annotation, environment)) = self.annotation(position) {
+            self.machine.held.push(environment);
             self.push(Frame::Function(annotation));
             self.push(Frame::Annotation);
+        }
+        self.push(Frame::Binders(1));
+    }
+
+    /// That of the current function's parameter at `position`, and its environment.
+    fn annotation(&self, position: usize) -> Option<(TermId, Ref)> {
+        let (heap, function) = (&self.machine.heap, self.machine.current);
+        let annotation = self.store.node(self.machine.origin(function, position)?).annotation()?;
+        match self.store.syntax(annotation) {
+            _ if heap.kind(function) == Kind::Lambda => {
+                Some((annotation, heap.stored(function).environment))
+            }
+            _ if self.store.node(annotation).is_closed() => Some((annotation, Heap::EMPTY)),
+            Syntax::App(name, _) if self.store.syntax(name) != Syntax::Int(0) => {
+                Some((name, Heap::EMPTY))
+            }
+            _ => None,
         }
     }
 

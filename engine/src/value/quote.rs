@@ -27,8 +27,8 @@ pub enum Quote {
 impl Engine {
     /// A term for `value`, whose loose indices are those of `env`. The time follows its graph.
     ///
-    /// A binder keeps its [name and domain](Engine::lam_as), unless a long computation has made it
-    /// before this call.
+    /// A binder keeps its [name and domain](Engine::lam_as). Only a domain that mentions a variable
+    /// may be missing, if a long computation has made the binder before this call.
     ///
     /// # Errors
     ///
@@ -113,7 +113,7 @@ impl Engine {
             Context { visible, depth: visible.max(value.level()) },
         );
         let term = self.run(|evaluator, store, symbols| {
-            // Compiled code has neither names nor domains.
+            // Compiled code loses the domains that are not closed.
             if store.has_annotations {
                 evaluator.machine.meter.cool_for(u64::MAX);
             }

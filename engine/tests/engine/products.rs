@@ -46,6 +46,71 @@ fn reduction_ignores_names_and_domains() {
     });
 }
 
+/// `term` with one of a few names on each binder, and with a closed domain on some.
+fn name_binders(engine: &mut Engine, term: Term) -> Term {
+    let mut copies = std::collections::HashMap::new();
+    for (count, part) in engine.subterms(term).into_iter().enumerate() {
+        let copy = match engine.view(part) {
+            View::Lam(body) => {
+                let name = engine.free(&format!("x{}", count % 5));
+                engine.lam_as(Some(name), (count % 3 == 0).then_some(name), copies[&body])
+            }
+            View::App(function, argument) => engine.app(copies[&function], copies[&argument]),
+            _ => part,
+        };
+        copies.insert(part, copy);
+    }
+    copies[&term]
+}
+
+#[test]
+fn quoting_gives_the_same_names_whatever_was_forced_before() {
+    for_terms(Kind::ALL, 150, |world, term| {
+        let normal = normal_form(world, term, false)?;
+        let named = name_binders(world, term);
+        let (bytes, context) = (world.save(&[named, normal]), world.loose_range(term));
+        let mut results = Vec::new();
+        for setup in Setup::all().filter(|setup| setup.optimize) {
+            let mut engine = setup.engine();
+            let terms = engine.load(&bytes).unwrap();
+            engine.start_values(&setup.options());
+            let env = (0..context).fold(Env::EMPTY, |env, _| engine.fresh(env).unwrap().1);
+            let [value, untouched, normal] =
+                [0, 0, 1].map(|at| engine.eval(terms[at], env).unwrap());
+            let expected = engine.quote(untouched, env, Quote::Normal).unwrap();
+            assert_eq!(engine.equal(value, normal), Ok(true));
+            assert_eq!(engine.quote(value, env, Quote::Normal), Ok(expected), "{setup:?}");
+            results.push(engine.size(expected));
+        }
+        assert!(results.iter().all(|size| *size == results[0]));
+        Some(())
+    });
+}
+
+#[test]
+fn a_long_computation_keeps_names_and_closed_domains() {
+    for mut world in World::optimizing() {
+        let [a, x, y, z] = ["A", "x", "y", "z"].map(|name| world.free(name));
+        let (first, third) = (world.var(0), world.var(2));
+        // `λ(x : A) (y : x) z. f x z`, for which `f` is the outer variable.
+        let build = |engine: &mut Engine, head, open| {
+            let body = engine.apps(head, [third, first]);
+            let inner = engine.lam_as(Some(z), None, body);
+            let inner = engine.lam_as(Some(y), open, inner);
+            engine.lam_as(Some(x), Some(a), inner)
+        };
+        let outer = world.var(3);
+        let function = build(&mut world, outer, Some(first));
+        let function = world.lam(function);
+        world.bind("make", function);
+        let term = world.read(r"twice twice twice twice (\r k. r (\_. k (make A))) (\k. k A) id");
+        let value = world.eval(term, Env::EMPTY).unwrap();
+        world.force(value).unwrap();
+        let expected = [None, Some(first)].map(|open| build(&mut world, a, open));
+        assert!(expected.contains(&world.quote(value, Env::EMPTY, Quote::Normal).unwrap()));
+    }
+}
+
 #[test]
 fn substitution_quoting_and_saving_keep_names_and_domains() {
     for mut world in World::optimizing() {
@@ -117,6 +182,18 @@ fn a_primitive_takes_strings_and_gives_any_value() {
             assert_eq!(world.normalize_with(term, &options), Ok(world.read(expected)), "{text}");
         }
     }
+}
+
+#[test]
+fn a_primitive_may_give_a_long_list() {
+    let mut engine = Engine::new();
+    let (cons, nil) = (engine.constructor("cons", 2), engine.constructor("nil", 0));
+    let term = engine.host_primitive("list", 0, move |_| {
+        let list = |rest, item| Atom::Apply(cons, vec![Atom::Int(item), rest]);
+        Some((0..200_000).fold(Atom::Symbol(nil), list))
+    });
+    let list = engine.normalize(term).unwrap();
+    assert_eq!(engine.size(list).tree_nodes, Some(800_001));
 }
 
 #[test]
