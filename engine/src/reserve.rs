@@ -7,7 +7,7 @@
 use crate::Stop;
 
 /// From this many bytes, an array grows by [`FACTOR`].
-const LARGE: usize = 256 << 10;
+pub(crate) const LARGE: usize = 256 << 10;
 const FACTOR: usize = 32;
 /// An array does not move once it has this share of the limit.
 const LAST_MOVE: usize = 8;

@@ -29,6 +29,9 @@ pub(crate) const MAX_NODES: usize = (1 << 31) - (1 << 20);
 /// The arena grows by chunks, so that growth copies nothing and overshoots by little.
 const CHUNK_BITS: u32 = 18;
 const CHUNK: usize = 1 << CHUNK_BITS;
+/// The first chunk doubles up to so many nodes, and then moves once more, as [any array](crate::reserve) does.
+const SMALL: usize = crate::reserve::LARGE / size_of::<Node>();
+const _: () = assert!(CHUNK.is_multiple_of(SMALL));
 
 pub(crate) struct Store {
     /// The last few may be empty, if they have been reserved.
@@ -199,8 +202,8 @@ impl Store {
     #[inline(always)]
     fn push(&mut self, node: Node) -> TermId {
         let id = self.len;
-        if (id as usize).is_multiple_of(CHUNK) {
-            self.add_chunk();
+        if (id as usize).is_multiple_of(SMALL) {
+            self.make_room();
         }
         self.chunks[id as usize >> CHUNK_BITS].push(node);
         self.len += 1;
@@ -208,7 +211,11 @@ impl Store {
     }
 
     #[cold]
-    fn add_chunk(&mut self) {
+    fn make_room(&mut self) {
+        if self.len as usize == SMALL {
+            // If there is no room to spare, `push` finds what it needs.
+            _ = self.chunks[0].try_reserve_exact(CHUNK - SMALL);
+        }
         // Queries and `Engine::reserve` stop at `MAX_NODES`, well before this.
         assert!(self.len < (1 << 31) - CHUNK as u32, "the engine has run out of term handles");
         if self.chunks.len() * CHUNK == self.len as usize {

@@ -219,10 +219,13 @@ impl<'a> Elaborator<'a> {
         function: Expr<'_>,
         argument: Expr<'_>,
     ) -> Result<Typed> {
+        let mark = self.kernel.engine.mark();
         let mut function = self.infer(function)?;
         let (_, domain, codomain) = self.expect(former, &mut function)?;
         let argument = self.check(argument, &domain)?;
-        let ty = self.instantiate(&codomain, &argument)?;
+        let mut ty = self.instantiate(&codomain, &argument)?;
+        // Solutions are terms, so of all the values made for the two parts, only this one is needed.
+        self.kernel.engine.release_values(mark, std::slice::from_mut(&mut ty));
         Ok((self.kernel.engine.app(function.0, argument), ty))
     }
 

@@ -174,10 +174,14 @@ impl Evaluator {
     /// are made anew, with stamps from `next` up.
     #[inline]
     pub(crate) fn release_handles(&mut self, first: u64, keep: &mut [Value], next: &mut u64) {
-        if keep.is_empty() && self.machine.metas.postponed.is_empty() {
-            self.drop_handles(first);
-        } else {
-            self.renew_handles(first, keep, next);
+        match (&mut *keep, self.machine.metas.postponed.is_empty()) {
+            ([], true) => self.drop_handles(first),
+            ([value], true) if value.stamp >= first => {
+                let object = self.object(*value);
+                self.drop_handles(first);
+                *value = self.hold(object, value.bound, next);
+            }
+            _ => self.renew_handles(first, keep, next),
         }
     }
 

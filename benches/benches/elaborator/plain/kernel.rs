@@ -10,6 +10,8 @@ use super::syntax::{Constant, Former, Name};
 #[derive(Debug)]
 pub enum Error {}
 
+pub struct Mark;
+
 pub type Term = Rc<Node>;
 pub type Value = Rc<Object>;
 
@@ -83,6 +85,13 @@ impl Terms {
     pub fn app(&mut self, function: Term, argument: Term) -> Term {
         Rc::new(Node::App(function, argument))
     }
+
+    /// An `Rc` frees a value by itself.
+    pub fn mark(&self) -> Mark {
+        Mark
+    }
+
+    pub fn release_values(&mut self, _: Mark, _: &mut [Value]) {}
 
     pub fn meta(&mut self) -> Term {
         self.metas.push(Closed::default());

@@ -85,31 +85,49 @@ impl Spot<'_> {
     }
 
     /// The term for `part`, if it has no variable outside `scope`.
+    #[inline(always)]
     fn write(&mut self, part: Part, scope: &mut Scope, room: u32) -> Option<TermId> {
-        let part = match self.open(part) {
-            Err(level) => return Some(self.store.var(scope.index(level)?)),
+        match self.open(part) {
+            Err(level) => Some(self.store.var(scope.index(level)?)),
             Ok(part) if part.term != TermId::NONE && self.store.node(part.term).is_closed() => {
-                return Some(part.term);
+                Some(part.term)
             }
-            Ok(part) => part,
-        };
+            Ok(part) => self.write_open(part, scope, room),
+        }
+    }
+
+    /// The same for a part that is open, and no variable.
+    #[inline(never)]
+    fn write_open(&mut self, part: Part, scope: &mut Scope, room: u32) -> Option<TermId> {
         let (room, base) = (room.checked_sub(1)?, self.stacks[0].len());
-        let written = self.write_application(part, scope, room).or_else(|| {
-            self.stacks[0].truncate(base);
-            let steps = self.budget.steps;
-            let top = self.folded_head(part, 0, base).filter(|_| self.budget.steps > steps)?;
-            let head = match top {
-                Top::Function(function, environment) => {
-                    self.write_function(function, environment, scope, room)?
-                }
-                Top::Variable(level) => self.store.var(scope.index(level)?),
-                Top::Constant(term) | Top::Ruled(term) => term,
-                Top::Definition(symbol) | Top::Unsolved(symbol) => self.symbols[symbol].term.id,
-            };
-            self.write_arguments(head, base, scope, room)
-        });
+        let written = self
+            .write_application(part, scope, room)
+            .or_else(|| self.write_reduced(part, base, scope, room));
         self.stacks[0].truncate(base);
         written
+    }
+
+    /// The same after reducing the head of `part`, if that takes a step.
+    #[inline(never)]
+    fn write_reduced(
+        &mut self,
+        part: Part,
+        base: usize,
+        scope: &mut Scope,
+        room: u32,
+    ) -> Option<TermId> {
+        self.stacks[0].truncate(base);
+        let steps = self.budget.steps;
+        let top = self.folded_head(part, 0, base).filter(|_| self.budget.steps > steps)?;
+        let head = match top {
+            Top::Function(function, environment) => {
+                self.write_function(function, environment, scope, room)?
+            }
+            Top::Variable(level) => self.store.var(scope.index(level)?),
+            Top::Constant(term) | Top::Ruled(term) => term,
+            Top::Definition(symbol) | Top::Unsolved(symbol) => self.symbols[symbol].term.id,
+        };
+        self.write_arguments(head, base, scope, room)
     }
 
     /// The same without reducing the head of `part`, which is open and no variable.
@@ -141,6 +159,10 @@ impl Spot<'_> {
                     _ if node.is_closed() => break term,
                     Syntax::App(function, argument) => {
                         self.stacks[0].push(Part { term: argument, object });
+                        // A closed function needs no look at the environment.
+                        if self.store.node(function).is_closed() {
+                            break function;
+                        }
                         Part { term: function, object }
                     }
                     Syntax::Lam(_) => break self.write_function(term, object, scope, room)?,
@@ -163,10 +185,12 @@ impl Spot<'_> {
         scope: &mut Scope,
         room: u32,
     ) -> Option<TermId> {
-        (base..self.stacks[0].len()).rev().try_fold(head, |function, position| {
+        let mut function = head;
+        for position in (base..self.stacks[0].len()).rev() {
             let argument = self.write(self.stacks[0][position], scope, room)?;
-            Some(self.store.app(function, argument))
-        })
+            function = self.store.app(function, argument);
+        }
+        Some(function)
     }
 
     fn write_function(
