@@ -104,7 +104,8 @@ impl Engine {
 
     /// Takes in `terms` from a `worker` of a library that this engine has, and gives them new handles in
     /// place. The library's symbols stay the same, and get the rules and bodies that the worker gave
-    /// them. The worker's own symbols come along where they are needed.
+    /// them. The worker's own symbols come along where they are needed. A
+    /// [primitive of the host](Engine::host_primitive) among them must not hold a term of the worker's own.
     ///
     /// ```
     /// # let mut engine = lamnorm_engine::Engine::new();

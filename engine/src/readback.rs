@@ -203,7 +203,7 @@ impl Reader<'_> {
                     continue;
                 }
                 let constructor = self.machine.constructor(object);
-                if constructor.is_some()
+                if (constructor.is_some() || self.follows_heads && !object.is_open())
                     && self.remembers()
                     && let Some(term) = self.remember(object)?
                 {
@@ -228,6 +228,12 @@ impl Reader<'_> {
                 && !object.is_open()
                 && self.remembers()
                 && let Some(term) = self.remember(object)?
+            {
+                return Ok(term);
+            }
+            if kind == Kind::Thunk
+                && self.follows_heads
+                && let Some(term) = self.remembered_body(object)
             {
                 return Ok(term);
             }
@@ -312,8 +318,7 @@ impl Reader<'_> {
                 (0..count).map(|position| self.machine.origin(self.machine.current, position));
             self.tables.binders.extend(origins);
         }
-        self.await_annotation();
-        self.push(Frame::Binders(count as u32));
+        self.await_binders(count);
         self.depth = self.depth.deeper(count as u32);
         count
     }

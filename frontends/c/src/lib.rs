@@ -12,6 +12,7 @@ mod indices;
 mod inspect;
 mod library;
 mod metas;
+mod primitives;
 mod query;
 mod status;
 mod text;

@@ -76,6 +76,11 @@ fn threads_share_a_library() {
 }
 
 #[test]
+fn a_primitive_of_the_host_gives_any_value() {
+    assert_eq!(run("tests/c/primitives.c", &dynamically()), "");
+}
+
+#[test]
 fn queries_fit_a_stack_of_96_kib() {
     let folder = tempfile::tempdir().unwrap();
     let program = compile("tests/c/stack.c", &dynamically(), folder.path());
