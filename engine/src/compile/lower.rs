@@ -39,7 +39,8 @@ pub(super) fn lower<'a>(
 ) -> Option<Lowered<'a>> {
     let (roots, bounds) = (roots(subject), settings.bounds);
     let is_hot = matches!(subject, Subject::Hot(_));
-    let (shared, complete) = find_shared(store, roots.clone(), bounds.nodes, allowance);
+    let (shared, complete) =
+        find_shared(store, roots.clone(), (bounds.nodes, settings.optimize), allowance);
     if !complete && !is_hot {
         return None;
     }
@@ -100,19 +101,24 @@ fn roots(subject: Subject) -> Vec<TermId> {
 }
 
 /// For each subterm that is not normal, whether it has several parents. It gives up past `most`,
-/// and says whether it has seen them all.
+/// and says whether it has seen them all. If it `counts_copies`, an open parent that is shared counts as
+/// several, since it is lowered several times.
 fn find_shared(
     store: &Store,
     mut todo: Vec<TermId>,
-    most: usize,
+    (most, counts_copies): (usize, bool),
     allowance: &mut Allowance<'_>,
 ) -> (IdMap<TermId, bool>, bool) {
     let mut shared = IdMap::default();
     while let Some(term) = todo.pop() {
         let node = store.node(term);
-        if node.is_normal() || *shared.entry(term).and_modify(|seen| *seen = true).or_insert(false)
-        {
+        if node.is_normal() {
             continue;
+        }
+        match shared.try_insert(term, false).map_err(|mut seen| seen.entry.insert(true)) {
+            Ok(_) => {}
+            Err(false) if counts_copies && !node.is_closed() => {}
+            Err(_) => continue,
         }
         match node.syntax() {
             Syntax::App(function, argument) => todo.extend([function, argument]),

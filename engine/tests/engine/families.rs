@@ -281,6 +281,18 @@ fn random_families_are_normalized_by_their_graphs() {
 }
 
 #[test]
+fn a_family_is_compared_by_its_graph_whenever_machine_code_takes_over() {
+    let family = r"(\n x. n (\t v. v (t v) (v (t v) t)) (3 id (\u v. v) x))";
+    for size in [500, 1000, 4000, 20_000] {
+        let mut world = World::new();
+        assert!(
+            world.equal(&format!("{family} {size}"), &format!("{family} (mul 2 {})", size / 2))
+        );
+        assert!(world.work() < 100 * size, "{} at {size}", world.work());
+    }
+}
+
+#[test]
 fn random_families_are_compared_by_their_graphs() {
     each_random_family(true, false, |world, family, size| {
         let (one, other) = (format!("{family} {size}"), format!("{family} (mul 2 {})", size / 2));

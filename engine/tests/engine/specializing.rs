@@ -3,7 +3,7 @@
 
 use std::collections::HashMap;
 
-use lamnorm_engine::{Engine, Form, Options, Outcome, Stop, Term, Tuning, View};
+use lamnorm_engine::{Engine, Form, Options, Outcome, Stop, SymbolKind, Term, Tuning, View};
 
 use crate::generate::Kind;
 use crate::property::{for_pairs, for_terms};
@@ -345,7 +345,16 @@ fn check_residual(towers: &mut World, call: Term) -> Option<()> {
     let (expected, steps) = (towers.normalize_with(call, &plain).ok()?, towers.steps());
     assert_eq!(towers.normalize_with(residual, &plain.limits(generous())), Ok(expected));
     // What was shared through a variable of the interpreter is now bound by a redex of its own.
-    assert!(towers.steps() <= 2 * steps, "{} steps, from {steps}", towers.steps());
+    // Call-by-need unfolds a definition at each mention, though the optimized run shares it.
+    let has_definitions = towers
+        .subterms(call)
+        .into_iter()
+        .any(|part| matches!(towers.view(part), View::Symbol(SymbolKind::Definition, ..)));
+    assert!(
+        has_definitions || towers.steps() <= 2 * steps,
+        "{} steps, from {steps}",
+        towers.steps()
+    );
     Some(())
 }
 
