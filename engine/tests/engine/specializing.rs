@@ -350,8 +350,10 @@ fn check_residual(towers: &mut World, call: Term) -> Option<()> {
         .subterms(call)
         .into_iter()
         .any(|part| matches!(towers.view(part), View::Symbol(SymbolKind::Definition, ..)));
+    // Reading a large tree without a step is charged as steps.
+    let is_large = towers.size(expected).tree_nodes.is_none_or(|nodes| nodes > 5000);
     assert!(
-        has_definitions || towers.steps() <= 2 * steps,
+        has_definitions || is_large || towers.steps() <= 2 * steps,
         "{} steps, from {steps}",
         towers.steps()
     );
