@@ -19,6 +19,24 @@ pub fn peak_kib(process: &str) -> Option<u64> {
     line.split_whitespace().next()?.parse().ok()
 }
 
+/// The time that this process has had so far, in user and in system mode.
+#[cfg(unix)]
+pub fn cpu_time() -> std::time::Duration {
+    use nix::sys::resource::{UsageWho, getrusage};
+    use nix::sys::time::TimeValLike;
+
+    let usage = getrusage(UsageWho::RUSAGE_SELF).expect("a process can ask about itself");
+    let microseconds = (usage.user_time() + usage.system_time()).num_microseconds();
+    std::time::Duration::from_micros(microseconds.unsigned_abs())
+}
+
+/// Where the system does not tell, the time on the clock since the first call.
+#[cfg(not(unix))]
+pub fn cpu_time() -> std::time::Duration {
+    static START: std::sync::OnceLock<std::time::Instant> = std::sync::OnceLock::new();
+    START.get_or_init(std::time::Instant::now).elapsed()
+}
+
 /// The processor, the memory and the operating system, in one line.
 pub fn hardware() -> String {
     let field = |file: &str, key: &str| {

@@ -31,7 +31,7 @@ fn grow<T>(array: &mut Vec<T>, more: usize, limit: usize) -> Result<(), Stop> {
 
 /// Whether taking `bytes` of address space would leave enough for all that `limit` allows, or
 /// without a limit, as much again.
-fn leaves_room(bytes: usize, limit: usize) -> bool {
+pub(crate) fn leaves_room(bytes: usize, limit: usize) -> bool {
     let others = if limit > isize::MAX as usize { bytes } else { limit };
     is_available(bytes.saturating_add(others))
 }

@@ -19,6 +19,7 @@ pub(crate) use node::{MAX_INDEX, Node, SymbolId, Syntax, TermId};
 
 use crate::Stop;
 use crate::hash::mix;
+use crate::reserve::{LARGE, leaves_room};
 use crate::variable::Index;
 use frontier::Frontier;
 use naturals::Naturals;
@@ -29,9 +30,6 @@ pub(crate) const MAX_NODES: usize = (1 << 31) - (1 << 20);
 /// The arena grows by chunks, so that growth copies nothing and overshoots by little.
 const CHUNK_BITS: u32 = 18;
 const CHUNK: usize = 1 << CHUNK_BITS;
-/// The first chunk doubles up to so many nodes, and then moves once more, as [any array](crate::reserve) does.
-const SMALL: usize = crate::reserve::LARGE / size_of::<Node>();
-const _: () = assert!(CHUNK.is_multiple_of(SMALL));
 
 pub(crate) struct Store {
     /// The last few may be empty, if they have been reserved.
@@ -66,7 +64,12 @@ impl Store {
     /// What the hash table would allocate, beside what it has, if `more` nodes went into it.
     pub(crate) fn growth_bytes(&self, more: usize) -> usize {
         let full = self.table.len() + more > self.table.capacity();
-        if full { 2 * self.table.allocation_size() } else { 0 }
+        if full { self.table_growth() * self.table.allocation_size() } else { 0 }
+    }
+
+    /// By how much the hash table grows when it is full. A small one has less to waste, so it moves less often.
+    fn table_growth(&self) -> usize {
+        if 2 * self.table.allocation_size() < LARGE { 4 } else { 2 }
     }
 
     /// Takes from the system all that `more` new nodes need, of which `hashed` go to the table.
@@ -89,6 +92,19 @@ impl Store {
             self.chunks.push(chunk);
         }
         self.table.try_reserve(hashed, |&id| hash(node_at(&self.chunks, id))).or(Err(Stop::Memory))
+    }
+
+    /// Once the first chunk is about to be [large](crate::reserve), this moves it for the last time, if
+    /// that leaves room for all that `limit` allows.
+    pub(crate) fn reserve_ahead(&mut self, limit: usize) {
+        let first = &mut self.chunks[0];
+        if 2 * size_of_val(&**first) >= LARGE
+            && first.capacity() < CHUNK
+            && leaves_room(CHUNK * size_of::<Node>(), limit)
+        {
+            // Without it, the chunk goes on doubling.
+            _ = first.try_reserve_exact(CHUNK - first.len());
+        }
     }
 
     #[inline(always)]
@@ -194,6 +210,10 @@ impl Store {
         if let Some(&id) = self.table.find(hash(node), |&id| self.node(id).key() == node.key()) {
             return id;
         }
+        if self.table.len() == self.table.capacity() {
+            let more = (self.table_growth() - 1) * self.table.len();
+            self.table.reserve(more, |&id| hash(node_at(&self.chunks, id)));
+        }
         let id = self.push(node);
         self.table.insert_unique(hash(node), id, |&id| hash(node_at(&self.chunks, id)));
         id
@@ -202,8 +222,8 @@ impl Store {
     #[inline(always)]
     fn push(&mut self, node: Node) -> TermId {
         let id = self.len;
-        if (id as usize).is_multiple_of(SMALL) {
-            self.make_room();
+        if (id as usize).is_multiple_of(CHUNK) {
+            self.add_chunk();
         }
         self.chunks[id as usize >> CHUNK_BITS].push(node);
         self.len += 1;
@@ -211,11 +231,7 @@ impl Store {
     }
 
     #[cold]
-    fn make_room(&mut self) {
-        if self.len as usize == SMALL {
-            // If there is no room to spare, `push` finds what it needs.
-            _ = self.chunks[0].try_reserve_exact(CHUNK - SMALL);
-        }
+    fn add_chunk(&mut self) {
         // Queries and `Engine::reserve` stop at `MAX_NODES`, well before this.
         assert!(self.len < (1 << 31) - CHUNK as u32, "the engine has run out of term handles");
         if self.chunks.len() * CHUNK == self.len as usize {

@@ -1,12 +1,11 @@
 //! The example elaborator on the engine, and the same elaborator on a plain evaluator.
 //!
-//! Each run is a process of its own. It counts the time and the growth of the peak memory from after
+//! Each run is a process of its own. It counts the CPU time and the growth of the peak memory from after
 //! parsing and the prelude. With arguments, only the programs that begin with one of them are run.
 
 use std::process::Command;
-use std::time::Instant;
 
-use lamnorm_benches::system::peak_kib;
+use lamnorm_benches::system::{cpu_time, peak_kib};
 
 #[path = "../../../engine/examples/elaborator/syntax.rs"]
 mod syntax;
@@ -80,9 +79,9 @@ fn work(kernel: &str, name: &str) {
             .for_each(|&(line, command)| assert!(run(command), "line {line} of the prelude"));
         // That makes the peak what is resident now.
         _ = std::fs::write("/proc/self/clear_refs", "5");
-        let (before, start) = (peak_kib("self").unwrap_or(0), Instant::now());
+        let (before, start) = (peak_kib("self").unwrap_or(0), cpu_time());
         commands.iter().for_each(|&(line, command)| assert!(run(command), "line {line}"));
-        let milliseconds = start.elapsed().as_secs_f64() * 1e3;
+        let milliseconds = (cpu_time() - start).as_secs_f64() * 1e3;
         println!("{milliseconds} {}", peak_kib("self").unwrap_or(0).saturating_sub(before));
         // Dropping a long chain of `Rc` would overflow the stack.
         std::process::exit(0)

@@ -95,15 +95,20 @@ impl Metas {
     }
 
     /// Gives the unsolved `meta` the closed `solution`, unless that leads to it. Says whether it did.
-    /// All the symbols of the solution are in `body`.
+    /// All the symbols of the solution that may lead to a metavariable are in `parts`.
     #[inline]
     pub(crate) fn solve(
         &mut self,
         meta: SymbolId,
-        [solution, body]: [TermId; 2],
+        solution: TermId,
+        parts: &[TermId],
         terms: Terms<'_>,
     ) -> bool {
-        let Some(is_ground) = self.avoids(meta, body, terms) else { return false };
+        let mut is_ground = true;
+        for &part in parts {
+            let Some(is_part_ground) = self.avoids(meta, part, terms) else { return false };
+            is_ground &= is_part_ground;
+        }
         *self.change(meta, terms.symbols, Change::Solved) = Entry { solution, is_ground };
         true
     }

@@ -80,7 +80,11 @@ impl Engine {
         machine.metas.stamp = self.evaluators.stamp;
         self.evaluators.stamp += 1;
         let terms = Terms { store: &self.store, symbols: &self.symbols };
-        if machine.metas.solve(meta, [solution; 2], terms) { Ok(()) } else { Err(Error::Occurs) }
+        if machine.metas.solve(meta, solution, &[solution], terms) {
+            Ok(())
+        } else {
+            Err(Error::Occurs)
+        }
     }
 
     /// Solves `?m x₁ … xₙ = value`, where `pattern` is the left side, by `λx₁ … xₙ. value`. This is

@@ -98,7 +98,8 @@ impl Engine {
 
     #[cold]
     fn make_room(&mut self, words: usize) -> Result<(), Error> {
-        self.run(|Evaluator { machine, .. }, _, _| {
+        self.run(|Evaluator { machine, .. }, store, _| {
+            store.reserve_ahead(machine.meter.memory_left(0));
             machine.heap.set_hoarded(machine.handles.len() > MANY_HANDLES);
             let outcome = machine.reserve(words, 0);
             machine.heap.set_hoarded(false);

@@ -125,6 +125,22 @@ fn a_solution_may_not_lead_to_its_metavariable() {
 }
 
 #[test]
+fn the_occurs_check_sees_every_part_of_an_open_side() {
+    for mut world in worlds() {
+        for count in [0, 7, 8, 12] {
+            let others: String = (0..count).map(|it| format!(" (N x) (N c{it})")).collect();
+            for (last, occurs) in
+                [("(M c)", true), ("(M x)", true), (r"(\y. y x M)", true), ("(O x)", false)]
+            {
+                let (mark, side) = (world.mark(), format!(r"\x. f x{others} {last}"));
+                assert_eq!(unify(&mut world, [r"\x. M x", &side], PLAIN), !occurs, "{side}");
+                world.undo(mark);
+            }
+        }
+    }
+}
+
+#[test]
 fn rules_go_on_with_a_solution_and_are_stuck_again_without_it() {
     for mut world in worlds() {
         world.symbols("deep same");

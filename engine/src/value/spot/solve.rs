@@ -8,10 +8,13 @@ use crate::heap::{Kind, Ref};
 use crate::machine::Terms;
 use crate::pair::Pair;
 use crate::store::{SymbolId, Syntax, TermId};
+use crate::symbol::Symbols;
 use crate::variable::{Index, Level};
 
 /// The most variables that a solution may have in scope.
 const VARIABLES: usize = 32;
+/// The most closed parts that the occurs check takes one by one. With more, it searches the whole solution.
+const CITED: usize = 8;
 
 /// The variables in scope in a part of a solution, the outermost first.
 struct Scope {
@@ -19,9 +22,23 @@ struct Scope {
     len: usize,
     /// The level of the next variable.
     depth: Level,
+    /// The closed parts of the solution that may lead to a metavariable, and their number, which may
+    /// be more than there is room for. The rest of it is new, and has only variables and numbers.
+    cited: [TermId; CITED],
+    count: usize,
 }
 
 impl Scope {
+    /// Notes that the closed `term` is a part of the solution.
+    #[inline(always)]
+    fn cite(&mut self, term: TermId, symbols: &Symbols) -> TermId {
+        if term >= symbols.horizon().1 && !self.cited[..self.count.min(CITED)].contains(&term) {
+            self.cited.get_mut(self.count).into_iter().for_each(|slot| *slot = term);
+            self.count += 1;
+        }
+        term
+    }
+
     #[inline(always)]
     fn index(&self, level: Level) -> Option<Index> {
         let position = self.levels[..self.len].iter().rev().position(|&known| known == level)?;
@@ -58,9 +75,15 @@ impl Spot<'_> {
     ) -> Option<()> {
         let metas = tops.each(|top| if let Top::Unsolved(meta) = top { Some(meta) } else { None });
         let younger = usize::from(metas[1] > metas[0]);
-        let mut scope = Scope { levels: [depth; VARIABLES], len: 0, depth };
+        let mut scope = Scope {
+            levels: [depth; VARIABLES],
+            len: 0,
+            depth,
+            cited: [TermId::NONE; CITED],
+            count: 0,
+        };
         [younger, 1 - younger].into_iter().find_map(|side| {
-            (scope.len, scope.depth) = (0, depth);
+            (scope.len, scope.depth, scope.count) = (0, depth, 0);
             self.variables(side, bases[side], metas[side].map(|_| &mut scope)?)?;
             self.assign(metas[side]?, sides[1 - side], &mut scope, room)
         })
@@ -81,7 +104,8 @@ impl Spot<'_> {
         let body = self.write(value, scope, room)?;
         let solution = (0..scope.len).fold(body, |body, _| self.store.lam(body));
         let terms = Terms { store: self.store, symbols: self.symbols };
-        self.machine.metas.solve(meta, [solution, body], terms).then_some(())
+        let parts = scope.cited.get(..scope.count).unwrap_or(std::slice::from_ref(&body));
+        self.machine.metas.solve(meta, solution, parts, terms).then_some(())
     }
 
     /// The term for `part`, if it has no variable outside `scope`.
@@ -90,7 +114,7 @@ impl Spot<'_> {
         match self.open(part) {
             Err(level) => Some(self.store.var(scope.index(level)?)),
             Ok(part) if part.term != TermId::NONE && self.store.node(part.term).is_closed() => {
-                Some(part.term)
+                Some(scope.cite(part.term, self.symbols))
             }
             Ok(part) => self.write_open(part, scope, room),
         }
@@ -100,9 +124,11 @@ impl Spot<'_> {
     #[inline(never)]
     fn write_open(&mut self, part: Part, scope: &mut Scope, room: u32) -> Option<TermId> {
         let (room, base) = (room.checked_sub(1)?, self.stacks[0].len());
-        let written = self
-            .write_application(part, scope, room)
-            .or_else(|| self.write_reduced(part, base, scope, room));
+        let count = scope.count;
+        let written = self.write_application(part, scope, room).or_else(|| {
+            scope.count = count;
+            self.write_reduced(part, base, scope, room)
+        });
         self.stacks[0].truncate(base);
         written
     }
@@ -124,8 +150,10 @@ impl Spot<'_> {
                 self.write_function(function, environment, scope, room)?
             }
             Top::Variable(level) => self.store.var(scope.index(level)?),
-            Top::Constant(term) | Top::Ruled(term) => term,
-            Top::Definition(symbol) | Top::Unsolved(symbol) => self.symbols[symbol].term.id,
+            Top::Constant(term) | Top::Ruled(term) => scope.cite(term, self.symbols),
+            Top::Definition(symbol) | Top::Unsolved(symbol) => {
+                scope.cite(self.symbols[symbol].term.id, self.symbols)
+            }
         };
         self.write_arguments(head, base, scope, room)
     }
@@ -156,12 +184,12 @@ impl Spot<'_> {
             } else {
                 let node = self.store.node(term);
                 match node.syntax() {
-                    _ if node.is_closed() => break term,
+                    _ if node.is_closed() => break scope.cite(term, self.symbols),
                     Syntax::App(function, argument) => {
                         self.stacks[0].push(Part { term: argument, object });
                         // A closed function needs no look at the environment.
                         if self.store.node(function).is_closed() {
-                            break function;
+                            break scope.cite(function, self.symbols);
                         }
                         Part { term: function, object }
                     }
@@ -201,7 +229,7 @@ impl Spot<'_> {
         room: u32,
     ) -> Option<TermId> {
         let annotation = match self.store.node(function).annotation() {
-            Some(name) if self.store.node(name).is_closed() => Some(name),
+            Some(name) if self.store.node(name).is_closed() => Some(scope.cite(name, self.symbols)),
             Some(term) => Some(self.write(Part { term, object: environment }, scope, room)?),
             None => None,
         };
