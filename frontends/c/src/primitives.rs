@@ -58,7 +58,7 @@ struct Callback {
     handles: HashMap<Term, Handle>,
 }
 
-// SAFETY: only C looks behind `data`, on the thread that C has called the engine from.
+// SAFETY: only C looks behind `data`, on a thread that C has called the engine or a worker from.
 unsafe impl Send for Callback {}
 // SAFETY: likewise.
 unsafe impl Sync for Callback {}

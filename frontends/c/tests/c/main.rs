@@ -71,6 +71,11 @@ fn an_elaborator_has_all_that_it_needs() {
 }
 
 #[test]
+fn threads_share_a_library() {
+    assert_eq!(run("tests/c/library.c", &dynamically()), "");
+}
+
+#[test]
 fn a_primitive_of_the_host_gives_any_value() {
     assert_eq!(run("tests/c/primitives.c", &dynamically()), "");
 }
