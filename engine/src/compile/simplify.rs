@@ -272,7 +272,9 @@ impl<'a> Pass<'a, '_, '_> {
             }
             Value::Fixpoint(own, body) if recursive => {
                 self.assign(own, Meaning::Renamed(var));
+                let outer = std::mem::replace(&mut self.letrec.depth, depth + 1);
                 let open = self.open(body, depth + 1);
+                self.letrec.depth = outer;
                 return self.fixpoint(var, open);
             }
             Value::Thunk(body) | Value::Fixpoint(_, body) | Value::Invariant(body) => {

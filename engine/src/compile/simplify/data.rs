@@ -10,7 +10,8 @@ impl<'a> Pass<'a, '_, '_> {
     ///
     /// The bindings of the body then move out of the constructor's binders, so they must be values.
     /// A thunk would keep its value from one match to the next, and a stream would stay in memory.
-    /// A function would be made and kept though no match takes it, so it moves only out of outermost data.
+    /// A function would be made and kept though no match takes it, so it moves only out of data that is
+    /// outermost or is the body of a fixed point.
     pub(super) fn as_constructor(
         &mut self,
         parameters: &[Var],
@@ -26,7 +27,7 @@ impl<'a> Pass<'a, '_, '_> {
             body.arguments.len(),
         )?;
         let may_move = |value: Value<'_>| match value {
-            Value::Function(..) => taken == 0 && depth <= 1,
+            Value::Function(..) => taken == 0 && (depth == 0 || depth == self.letrec.depth),
             _ => value.is_evaluated(),
         };
         self.lets[body.first..].iter().all(|binding| may_move(binding.value)).then_some(())?;

@@ -15,13 +15,15 @@ pub(super) struct Letrec<'a, 'p> {
     is_closed: bool,
     /// The number of those that are finished.
     pub(super) outermost: usize,
+    /// The depth of the body of the innermost fixed point, where a tuple may become one.
+    pub(super) depth: u32,
     /// What this pass has found. It goes after them.
     found: Vec<Let<'a>>,
 }
 
 impl<'p> Letrec<'_, 'p> {
     pub(super) fn new(members: &'p mut IdMap<Var, ()>, is_closed: bool) -> Self {
-        Letrec { members, is_closed, outermost: 0, found: Vec::new() }
+        Letrec { members, is_closed, outermost: 0, depth: 0, found: Vec::new() }
     }
 
     pub(super) fn has(&self, var: Var) -> bool {
