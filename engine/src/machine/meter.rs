@@ -14,8 +14,9 @@ const SLICE: i64 = 1 << 16;
 /// What the system must be able to give beyond what is planned, for all that grows unplanned.
 const HEADROOM: usize = 2 << 20;
 
-/// Up to this size, one question to the system does for all the engine's growth.
-const SMALL: usize = 64 << 20;
+/// Between these sizes, one question to the system does for all the engine's growth. A smaller engine
+/// may be one of thousands, and does not ask for so much.
+const MODEST: std::ops::Range<usize> = 1 << 20..64 << 20;
 
 /// The bytes of the engine that are not the machine's own. Whoever changes one notes it here.
 #[derive(Clone, Copy, Default)]
@@ -265,7 +266,7 @@ impl Meter {
         let small_limit = self.limits.memory.filter(|&limit| limit < 1 << 30);
         self.assured = match small_limit {
             Some(limit) if is_available(2 * limit + more + HEADROOM) => planned.max(2 * limit),
-            _ if planned < SMALL && is_available(4 * SMALL) => SMALL,
+            _ if MODEST.contains(&planned) && is_available(4 * MODEST.end) => MODEST.end,
             _ if is_available(more + HEADROOM + planned / 4) => planned + planned / 8,
             _ => return false,
         };
