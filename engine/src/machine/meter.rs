@@ -14,10 +14,6 @@ const SLICE: i64 = 1 << 16;
 /// What the system must be able to give beyond what is planned, for all that grows unplanned.
 const HEADROOM: usize = 2 << 20;
 
-/// Between these sizes, one question to the system does for all the engine's growth. A smaller engine
-/// may be one of thousands, and does not ask for so much.
-const MODEST: std::ops::Range<usize> = 1 << 20..64 << 20;
-
 /// The bytes of the engine that are not the machine's own. Whoever changes one notes it here.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Elsewhere {
@@ -262,11 +258,10 @@ impl Meter {
         if planned <= self.assured {
             return true;
         }
-        // Each question may leave a large page resident, which would show in a small engine.
+        // Each question may leave a large page resident, which would show under a small limit.
         let small_limit = self.limits.memory.filter(|&limit| limit < 1 << 30);
         self.assured = match small_limit {
             Some(limit) if is_available(2 * limit + more + HEADROOM) => planned.max(2 * limit),
-            _ if MODEST.contains(&planned) && is_available(4 * MODEST.end) => MODEST.end,
             _ if is_available(more + HEADROOM + planned / 4) => planned + planned / 8,
             _ => return false,
         };
