@@ -61,6 +61,10 @@ pub struct Crew {
     nodes: usize,
 }
 
+// Only the handles of its threads are not, and those are just joined.
+impl std::panic::UnwindSafe for Crew {}
+impl std::panic::RefUnwindSafe for Crew {}
+
 impl Crew {
     /// The workers share half of the memory limit. What does not fit a share is left to the reader.
     pub fn new(reader: &mut Theory, mut settings: Settings) -> Crew {
