@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use crate::Stop;
 use crate::hash::IdMap;
-use crate::heap::{BlockId, Header, Layout, Ref};
+use crate::heap::{BlockId, Header, Heap, Layout, Ref};
 use crate::reserve::allocation_bytes;
 use crate::store::TermId;
 
@@ -25,6 +25,12 @@ pub(crate) const NO_CENTRE: u64 = u64::MAX;
 pub(crate) struct Source(u32);
 
 impl Source {
+    /// What it stands for in the block of `thunk`, if that block allocates nothing.
+    #[inline(always)]
+    pub(crate) fn read_in(self, heap: &Heap, thunk: Ref) -> Ref {
+        self.local().map_or_else(|cell| cell, |at| heap.reference(heap.fields(thunk)[at - 1]))
+    }
+
     pub(crate) fn from_local(local: usize) -> Self {
         Source((local as u32) << 1 | 1)
     }

@@ -196,11 +196,8 @@ impl Writer<'_> {
         let (Exit::Enter(head), true) = (block.exit, block.is_call(SPINE)) else {
             return thunk;
         };
-        let fields = self.heap.fields(thunk);
         let heap = self.heap;
-        let read = |source: Source| {
-            source.local().map_or_else(|cell| cell, |at| heap.reference(fields[at - 1]))
-        };
+        let read = |source: Source| source.read_in(heap, thunk);
         self.code(Kind::Suspended, block.sources.len() as u32);
         block.sources.iter().for_each(|&source| self.field(read(source)));
         self.heap.resolve(read(head))

@@ -111,10 +111,7 @@ impl Reader<'_> {
         else {
             return None;
         };
-        let read = |source: Source| {
-            let field = |at: usize| heap.reference(heap.fields(thunk)[at - 1]);
-            heap.resolve(source.local().map_or_else(|cell| cell, field))
-        };
+        let read = |source: Source| heap.resolve(source.read_in(heap, thunk));
         let mut term = remembered.get(heap.identities.get(read(head)))?;
         // The last argument is pushed first.
         for (index, &argument) in block.sources.iter().enumerate() {
