@@ -30,7 +30,7 @@ pub struct Tuning {
     pub(crate) erratic: Option<u64>,
     /// What the memo table has to spend at the start of a query. Below zero, it starts off.
     pub(crate) memo_credit: i64,
-    /// Whether the optimizer reduces under binders.
+    /// Whether the specializer runs before a long query.
     pub(crate) specializes: bool,
     /// How often a block is interpreted before it is compiled to machine code.
     #[cfg_attr(not(native), expect(dead_code))]
