@@ -4,15 +4,16 @@
 //! caller is in [`stacks`].
 
 mod ancestry;
+mod profile;
 mod stacks;
 
 use std::time::Duration;
 
-pub(crate) use stacks::{COMMON, DEFINITION, PARTIAL};
+pub use profile::{HeapSample, Profile, ProfileNode};
 
-use crate::code::NO_CENTRE;
+use crate::Stats;
+use crate::compile::code::{DEFINITION, NO_CENTRE};
 use crate::heap::{Frame, Heap};
-use crate::{HeapSample, Profile, ProfileNode, Stats};
 use stacks::Stacks;
 
 /// An abstraction of the store has no block to say what it is, so the word for its stack says that

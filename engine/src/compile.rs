@@ -5,6 +5,7 @@
 
 mod allowance;
 mod capture;
+pub(crate) mod code;
 mod common;
 mod emit;
 mod invariant;
@@ -13,6 +14,7 @@ mod lower;
 mod occurrence;
 mod rules;
 mod simplify;
+pub(crate) mod specialize;
 
 use bumpalo::Bump;
 
@@ -20,22 +22,14 @@ pub(crate) use allowance::{Allowance, Tally};
 pub(crate) use emit::{Output, Statics};
 pub(crate) use rules::{Plan, Planner};
 
+use crate::base::tuning::Bounds;
 use crate::heap::Layout;
-use crate::store::{Store, TermId};
-use crate::variable::Index;
+use crate::library::store::{Store, TermId};
+use crate::library::variable::Index;
 use capture::Captures;
 
 /// A generous estimate of the compiler's memory for each node of a term.
 pub(crate) const BYTES_PER_NODE: usize = 1024;
-
-/// What keeps compilation small. Whatever lies beyond runs straight from the store.
-#[derive(Clone, Copy)]
-pub(crate) struct Bounds {
-    /// How deep closures may nest. The passes recurse this deep, plus a little for each pass.
-    pub(crate) depth: u32,
-    /// The most distinct subterms that are not normal.
-    pub(crate) nodes: usize,
-}
 
 /// What is being compiled.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -24,7 +24,7 @@ pub(crate) use reference::{Era, Ref};
 pub(crate) use stack::{Frame, Held, Stack};
 
 use crate::Tuning;
-use crate::variable::Level;
+use crate::library::variable::Level;
 use policy::Policy;
 use view::offset;
 

@@ -18,65 +18,40 @@
 //! The cargo feature `native` compiles hot code to machine code, on Unix for x86-64 and aarch64. It
 //! makes long queries several times faster.
 
+mod api;
 mod attribution;
-mod binder;
-mod code;
+mod base;
 mod compile;
-mod convert;
-mod difference;
-mod engine;
-mod error;
-mod evaluator;
 mod graph;
-mod hash;
 mod heap;
-mod library;
-mod machine;
-mod memo;
-mod monitor;
 #[cfg(native)]
-mod native;
-mod options;
-mod pages;
-mod pair;
-mod placeholder;
-mod profile;
-mod query;
-mod readback;
+mod jit;
+mod library;
 pub mod reference;
-mod reserve;
-mod scope;
-mod session;
-mod specialize;
-mod stack;
-mod stamp;
-mod store;
-mod substitute;
-mod symbol;
-mod term;
-mod tuning;
-pub mod value;
-mod variable;
+mod worker;
 
-pub use binder::{Binder, Product};
-pub use convert::Turn;
-pub use difference::Difference;
-pub use engine::Engine;
-pub use error::{Error, Stop};
+pub use api::binder::{Binder, Product};
+pub use api::difference::Difference;
+pub use api::engine::Engine;
+pub use api::library::Library;
+pub use api::options::{Form, Options};
+pub use api::scope::Mark;
+pub use api::session::{Data, Session, Shape, Value};
+pub use api::term::{Size, View};
+pub use api::value;
+pub use attribution::{HeapSample, Profile, ProfileNode};
+pub use base::error::{Error, Stop};
+pub use base::limits::Limits;
+pub use base::monitor::{Monitor, Stats};
+#[doc(hidden)]
+pub use base::tuning::Tuning;
+pub use compile::specialize::{Outcome, Specialization};
 pub use graph::LoadError;
-pub use library::Library;
-pub use monitor::{Monitor, Stats};
+pub use library::symbol::{Atom, Hints, Primitive, SymbolKind};
+pub use library::term::Term;
 /// A natural number of any size, from the crate `num-bigint`.
 pub use num_bigint::BigUint;
-pub use options::{Form, Limits, Options};
-pub use profile::{HeapSample, Profile, ProfileNode};
-pub use scope::Mark;
-pub use session::{Data, Session, Shape, Value};
-pub use specialize::{Outcome, Specialization};
-pub use symbol::{Atom, Hints, Primitive, SymbolKind};
-pub use term::{Size, Term, View};
-#[doc(hidden)]
-pub use tuning::Tuning;
+pub use worker::convert::Turn;
 
 /// Whether this build compiles hot code to machine code. That takes the cargo feature `native`, and
 /// a platform that it supports.

@@ -28,7 +28,7 @@ mod substitute;
 #[cfg(test)]
 mod tests;
 
-use crate::hash::IdMap;
+use crate::base::hash::IdMap;
 use crate::{Engine, Error, Limits, Stats, SymbolKind, Term, View};
 use budget::Budget;
 use garbage::Garbage;

@@ -2,7 +2,7 @@
 //!
 //! A chain of n definitions makes stacks that are n deep, and each call asks what is on one.
 
-use crate::hash::mix;
+use crate::base::hash::mix;
 
 /// An index over a tree of stacks that only grows. Stack 0 is the empty one.
 pub(super) struct Ancestry {

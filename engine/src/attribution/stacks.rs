@@ -11,15 +11,8 @@
 
 use super::ancestry::Ancestry;
 use crate::ProfileNode;
-use crate::code::NO_CENTRE;
-use crate::hash::IdMap;
-
-/// Added to the centre of code that is the whole of a definition, and not a part of one.
-pub(crate) const DEFINITION: u64 = 1 << 32;
-/// In place of a centre: a partial application, which is in the top centre of its maker.
-pub(crate) const PARTIAL: u64 = 1 << 33;
-/// In place of a centre: code that is written in several, and so works for its caller alone.
-pub(crate) const COMMON: u64 = 1 << 34;
+use crate::base::hash::IdMap;
+use crate::compile::code::{COMMON, DEFINITION, NO_CENTRE, PARTIAL};
 
 /// Past this many stacks, a new one loses its callers. Its centre keeps its costs.
 const MAX_NODES: usize = 1 << 18;

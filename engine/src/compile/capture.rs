@@ -2,7 +2,7 @@
 
 use super::Allowance;
 use super::ir::{Body, Let, Program, TUPLE, UNUSED, Value, Var};
-use crate::code::Constructor;
+use crate::compile::code::Constructor;
 
 /// Closed thunks become static when a closure would otherwise capture more of them than this.
 ///

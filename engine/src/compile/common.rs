@@ -7,8 +7,8 @@ use bumpalo::Bump;
 use smallvec::SmallVec;
 
 use super::ir::{Body, Let, Program, Value, Var};
-use crate::code::{Constructor, NO_CENTRE};
-use crate::hash::IdMap;
+use crate::base::hash::IdMap;
+use crate::compile::code::{Constructor, NO_CENTRE};
 
 pub(super) fn share_tests<'a>(arena: &'a Bump, program: &mut Program<'a>) {
     let (tests, names) = (vec![None; program.vars as usize], (0..program.vars).collect());

@@ -5,10 +5,10 @@ use smallvec::SmallVec;
 use super::capture::Captures;
 use super::ir::{Let, TUPLE, UNUSED, Value, Var};
 use super::{Allowance, Prepared, Subject};
-use crate::code::{Allocation, Block, Code, Exit, NO_CENTRE, Source, Unit};
-use crate::hash::{IdMap, mix};
+use crate::base::hash::{IdMap, mix};
+use crate::compile::code::{Allocation, Block, Code, Exit, NO_CENTRE, Source, Unit};
 use crate::heap::{BlockId, Header, Heap, Kind, Layout, Ref};
-use crate::store::TermId;
+use crate::library::store::TermId;
 
 /// Makes the static objects of a program, for all of which it has room.
 pub(crate) trait Statics {

@@ -6,8 +6,8 @@
 use bumpalo::Bump;
 
 use super::ir::{Body, Let, Program, Value, Var};
-use crate::code::NO_CENTRE;
-use crate::store::Store;
+use crate::compile::code::NO_CENTRE;
+use crate::library::store::Store;
 
 /// The level of a static value. In a body `n` deep, a binding that is closed but is made at run time
 /// has `2n`, and any other variable has one less. Unknown ones have 0.

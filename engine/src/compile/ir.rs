@@ -1,10 +1,10 @@
 //! The compiler's intermediate form: every argument is a variable, and every variable is bound once.
 //!
-//! Its nesting is bounded (see [`Bounds`](super::Bounds)), so the passes may recurse on it.
+//! Its nesting is bounded (see [`Bounds`](crate::base::tuning::Bounds)), so the passes may recurse on it.
 
-use crate::code::Constructor;
-use crate::hash::IdMap;
-use crate::store::TermId;
+use crate::base::hash::IdMap;
+use crate::compile::code::Constructor;
+use crate::library::store::TermId;
 
 pub(super) type Var = u32;
 

@@ -9,11 +9,11 @@ use bumpalo::Bump;
 
 use super::ir::{Body, CONTEXT, Let, Program, TUPLE, UNUSED, Value, Var};
 use super::{Allowance, Settings, Subject};
-use crate::attribution::{COMMON, DEFINITION};
-use crate::code::NO_CENTRE;
-use crate::hash::IdMap;
-use crate::store::{Store, Syntax, TermId};
-use crate::variable::Index;
+use crate::base::hash::IdMap;
+use crate::compile::code::NO_CENTRE;
+use crate::compile::code::{COMMON, DEFINITION};
+use crate::library::store::{Store, Syntax, TermId};
+use crate::library::variable::Index;
 
 /// What lowering keeps for each node, and for each entry of its table of shared nodes.
 const NODE_BYTES: usize = 96;

@@ -13,9 +13,9 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use crate::code::{Key, Node, Slot, Step, Switch};
-use crate::store::{Store, SymbolId};
-use crate::symbol::{Left, Meaning, Numeral, Symbols};
+use crate::compile::code::{Key, Node, Slot, Step, Switch};
+use crate::library::store::{Store, SymbolId};
+use crate::library::symbol::{Left, Meaning, Numeral, Symbols};
 use matrix::{Finding, GroupId, Matrix};
 use row::{Next, Patterns, Row, fields};
 

@@ -12,9 +12,9 @@ use bumpalo::Bump;
 use super::Allowance;
 use super::ir::{Body, Let, Program, Value, Var};
 use super::occurrence::{Occurrence, Plan, analyze};
-use crate::code::NO_CENTRE;
-use crate::hash::IdMap;
-use crate::store::TermId;
+use crate::base::hash::IdMap;
+use crate::compile::code::NO_CENTRE;
+use crate::library::store::TermId;
 use letrec::Letrec;
 
 const PASSES: usize = 6;

@@ -1,17 +1,19 @@
 //! Copying terms out of the store, with the symbols and rules that they depend on.
 
 use super::{Graph, GraphRule, Named, Node, Place};
-use crate::hash::IdMap;
-use crate::store::{SymbolId, Syntax, TermId};
-use crate::symbol::{HostFunction, Left, Meaning, Numeral, Rule};
-use crate::{Engine, Mark, Term};
+use crate::base::hash::IdMap;
+use crate::library::store::{Store, SymbolId, Syntax, TermId};
+use crate::library::symbol::{Extent, HostFunction, Left, Meaning, Numeral, Rule, Symbols};
 
 const RUN: u32 = 16;
 const NOWHERE: Place = Place::MAX;
 
 /// The order of the nodes follows from the shape of the terms alone, not from their history.
-pub(super) struct Copier<'e> {
-    engine: &'e Engine,
+pub(crate) struct Copier<'e, S> {
+    store: &'e Store,
+    symbols: &'e Symbols,
+    /// Gives the solution of a metavariable, final or not.
+    solution: S,
     first: TermId,
     graph: Graph,
     /// The place of each copied node. Terms that are built together have ids that are close, so
@@ -22,16 +24,16 @@ pub(super) struct Copier<'e> {
     functions: Vec<HostFunction>,
 }
 
-impl<'e> Copier<'e> {
+impl<'e, S: Fn(SymbolId) -> Option<TermId>> Copier<'e, S> {
     /// It copies only the terms from `first` up.
-    pub(super) fn new(engine: &'e Engine, first: TermId) -> Self {
+    pub(crate) fn new(store: &'e Store, symbols: &'e Symbols, solution: S, first: TermId) -> Self {
         let (graph, places, rules, functions) = Default::default();
-        Copier { engine, first, graph, places, rules, functions }
+        Copier { store, symbols, solution, first, graph, places, rules, functions }
     }
 
     /// Copies `roots`. Gives the functions of the host's primitives too, in their order.
-    pub(super) fn finish(mut self, roots: &[Term]) -> (Graph, Vec<HostFunction>) {
-        self.graph.roots = roots.iter().map(|&root| self.copy(self.engine.id(root))).collect();
+    pub(crate) fn finish(mut self, roots: &[TermId]) -> (Graph, Vec<HostFunction>) {
+        self.graph.roots = roots.iter().map(|&root| self.copy(root)).collect();
         while let Some(&rule) = self.rules.get(self.graph.rules.len()) {
             let rule = match rule {
                 GraphRule::Elimination(parts) => {
@@ -47,14 +49,13 @@ impl<'e> Copier<'e> {
     }
 
     /// Takes in the rules that symbols older than `mark` have got since, if `roots` depend on those.
-    pub(super) fn keep_newer_rules(&mut self, roots: &[Term], mark: Mark) {
-        let (store, symbols) = (&self.engine.store, &self.engine.symbols);
+    pub(crate) fn keep_newer_rules(&mut self, roots: &[TermId], mark: Extent) {
+        let (store, symbols) = (self.store, self.symbols);
         let mut newer: IdMap<SymbolId, usize> = IdMap::default();
         symbols
-            .older_with_newer_rules(mark.symbols)
+            .older_with_newer_rules(mark)
             .for_each(|symbol| *newer.entry(symbol).or_default() += 1);
-        let (mut todo, mut seen) =
-            (Vec::from_iter(roots.iter().map(|&root| self.engine.id(root))), IdMap::default());
+        let (mut todo, mut seen) = (roots.to_vec(), IdMap::default());
         while let Some(term) = todo.pop().filter(|_| !newer.is_empty()) {
             match store.syntax(term) {
                 _ if seen.insert(term, ()).is_some() => {}
@@ -63,7 +64,7 @@ impl<'e> Copier<'e> {
                     todo.extend([body].into_iter().chain(store.node(term).annotation()))
                 }
                 Syntax::Symbol(symbol) => {
-                    todo.extend(self.engine.solution(symbols[symbol].term).map(|body| body.id));
+                    todo.extend((self.solution)(symbol));
                     if let Meaning::Definition(body) = symbols[symbol].meaning {
                         todo.push(body);
                     }
@@ -87,7 +88,7 @@ impl<'e> Copier<'e> {
     }
 
     fn add_rules(&mut self, symbol: SymbolId, rules: &[Rule]) {
-        let (store, symbols) = (&self.engine.store, &self.engine.symbols);
+        let (store, symbols) = (self.store, self.symbols);
         let under_binder =
             |term, _| if let Syntax::Lam(body) = store.syntax(term) { body } else { term };
         self.rules.extend(rules.iter().map(|rule| match rule.left {
@@ -129,9 +130,9 @@ impl<'e> Copier<'e> {
         if id < self.first {
             return Ok(Node::Stored(id));
         }
-        Ok(match self.engine.store.syntax(id) {
+        Ok(match self.store.syntax(id) {
             Syntax::Var(index) => Node::Var(index.0),
-            Syntax::Lam(body) => match self.engine.store.node(id).annotation() {
+            Syntax::Lam(body) => match self.store.node(id).annotation() {
                 Some(annotation) => Node::Annotated(self.place(annotation)?, self.place(body)?),
                 None => Node::Lam(self.place(body)?),
             },
@@ -140,7 +141,7 @@ impl<'e> Copier<'e> {
             }
             Syntax::Int(value) => Node::Int(value),
             Syntax::Natural(value) => {
-                self.graph.naturals.push(self.engine.store.natural_value(value).clone());
+                self.graph.naturals.push(self.store.natural_value(value).clone());
                 Node::Natural
             }
             Syntax::Centre(centre, body) => Node::CostCentre(centre, self.place(body)?),
@@ -149,14 +150,14 @@ impl<'e> Copier<'e> {
     }
 
     fn symbol(&mut self, id: SymbolId) -> Result<Node, TermId> {
-        let symbol = &self.engine.symbols[id];
-        let is_this = |&which: &Numeral| self.engine.symbols.numeral(which) == Some(symbol.term.id);
+        let symbol = &self.symbols[id];
+        let is_this = |&which: &Numeral| self.symbols.numeral(which) == Some(symbol.term.id);
         if let Some(which) =
             [Numeral::Successor, Numeral::Literal, Numeral::Text].into_iter().find(is_this)
         {
             return Ok(Node::Numeral(which));
         }
-        let solution = self.engine.solution(symbol.term).map(|solution| self.place(solution.id));
+        let solution = (self.solution)(id).map(|solution| self.place(solution));
         let named = match symbol.meaning {
             Meaning::Meta => return Ok(Node::Meta(solution.transpose()?)),
             Meaning::Definition(_) if symbol.is_meta => {

@@ -1,9 +1,9 @@
 //! The bytes of a saved graph. `docs/embedding.md` specifies them.
 
-use super::{Copier, Graph, GraphRule, Named, Node, Place};
-use crate::store::TermId;
-use crate::symbol::Numeral;
-use crate::{BigUint, Engine, Limits, Primitive, Term};
+use super::{Graph, GraphRule, Named, Node, Place};
+use crate::library::store::MAX_INDEX;
+use crate::library::symbol::Numeral;
+use crate::{BigUint, Primitive};
 
 const MAGIC: &[u8; 8] = b"LAMNORM\0";
 /// The latest. A graph is saved in the earliest version that can hold it.
@@ -54,7 +54,7 @@ impl Node {
     }
 }
 
-/// Why [`Engine::load`] refused its input.
+/// Why [`Engine::load`](crate::Engine::load) refused its input.
 #[derive(Clone, PartialEq, Eq, Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum LoadError {
@@ -70,57 +70,24 @@ pub enum LoadError {
     /// The engine has too few handles left.
     #[error("the graph has more nodes than the engine has handles left")]
     TooLarge,
-    /// The graph uses the [primitive of the host](Engine::host_primitive) with this name, and the
+    /// The graph uses the [primitive of the host](crate::Engine::host_primitive) with this name, and the
     /// engine has none of that name and arity.
     #[error("the graph needs the host's primitive `{0}`, which this engine lacks")]
     UnknownPrimitive(String),
 }
 
-impl Engine {
-    /// The terms `roots` as bytes, with the symbols, definitions and rules that they depend on.
-    ///
-    /// The size is linear in the graph. Terms of the same shape give the same bytes in any engine.
-    ///
-    /// ```
-    /// # use lamnorm_engine::Engine;
-    /// let mut engine = Engine::new();
-    /// let identity = engine.lam_with(|_, x| x);
-    /// let bytes = engine.save(&[identity]);
-    ///
-    /// let mut other = Engine::new();
-    /// assert_eq!(other.load(&bytes)?, [other.lam_with(|_, x| x)]);
-    /// # Ok::<(), lamnorm_engine::LoadError>(())
-    /// ```
-    pub fn save(&self, roots: &[Term]) -> Vec<u8> {
-        let (graph, _) = Copier::new(self, TermId::NONE).finish(roots);
-        let version = graph.nodes.iter().map(|node| node.version()).max().unwrap_or(1);
+impl Graph {
+    pub(crate) fn to_bytes(&self) -> Vec<u8> {
+        let version = self.nodes.iter().map(|node| node.version()).max().unwrap_or(1);
         let mut writer = Writer([&MAGIC[..], &version.to_le_bytes()].concat());
-        writer.graph(&graph, version);
+        writer.graph(self, version);
         let Writer(mut bytes) = writer;
         bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
         bytes
     }
 
-    /// Builds the terms that [`Engine::save`] wrote, and gives them in the same order.
-    ///
-    /// Free variables and primitives are those of this engine. Every other symbol is made anew by
-    /// each call, so terms that are to share such a symbol must be saved together.
-    ///
-    /// # Errors
-    ///
-    /// If `bytes` is anything but one whole, unaltered graph. The engine is then unchanged.
-    ///
-    /// ```
-    /// # use lamnorm_engine::{Engine, LoadError};
-    /// let mut engine = Engine::new();
-    /// let bytes = engine.save(&[]);
-    /// assert!(matches!(engine.load(&bytes[..bytes.len() - 1]), Err(LoadError::Damaged(_))));
-    /// ```
-    pub fn load(&mut self, bytes: &[u8]) -> Result<Vec<Term>, LoadError> {
-        let graph = Reader::open(bytes)?.graph()?;
-        self.reserve(graph.nodes.len() as u64, &Limits::none()).or(Err(LoadError::TooLarge))?;
-        let mark = self.mark();
-        graph.build(self, Vec::new()).inspect_err(|_| self.release(mark))
+    pub(crate) fn from_bytes(bytes: &[u8]) -> Result<Graph, LoadError> {
+        Reader::open(bytes)?.graph()
     }
 }
 
@@ -273,7 +240,7 @@ impl<'b> Reader<'b> {
     fn node(&mut self, here: Place) -> Result<Node, LoadError> {
         Ok(match self.take(1)?[0] {
             VAR => match self.small()? {
-                index @ ..=Engine::MAX_INDEX => Node::Var(index),
+                index @ ..=MAX_INDEX => Node::Var(index),
                 _ => return Err(self.damaged("an index above the limit")),
             },
             LAM => Node::Lam(self.place(here)?),

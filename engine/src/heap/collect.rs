@@ -14,7 +14,7 @@ use std::ops::Range;
 use super::view::offset;
 use super::{CELL, Header, Heap, Held, RESERVED, Ref, SLACK, Stack, fields_at};
 use crate::Stop;
-use crate::reserve::reserve;
+use crate::base::reserve::reserve;
 
 /// Addresses have 31 bits.
 const MAX_WORDS: usize = 1 << 31;

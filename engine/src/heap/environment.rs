@@ -9,8 +9,8 @@
 //! looked at, not applied, has an environment that one number describes.
 
 use super::{BlockId, Header, Heap, Kind, Ref};
-use crate::store::TermId;
-use crate::variable::{Index, Level};
+use crate::library::store::TermId;
+use crate::library::variable::{Index, Level};
 
 const STRIDE: usize = 16;
 

@@ -6,7 +6,7 @@
 use super::view::offset;
 use super::{Header, Ref};
 use crate::Stop;
-use crate::reserve::reserve;
+use crate::base::reserve::reserve;
 
 const PAGE: usize = 256;
 /// The most indirections to follow from a thunk to the value that takes its number.

@@ -4,7 +4,7 @@
 //! the remembered set, dead or not. So while little is alive, every collection is a full one.
 
 use crate::Tuning;
-use crate::hash::mix;
+use crate::base::hash::mix;
 
 pub(super) struct Policy {
     /// The size at which the nursery settles.

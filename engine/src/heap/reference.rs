@@ -107,7 +107,7 @@ impl fmt::Debug for Ref {
 mod tests {
     use crate::Tuning;
     use crate::heap::Heap;
-    use crate::variable::Level;
+    use crate::library::variable::Level;
 
     #[test]
     #[should_panic(expected = "kept across a place where the collector may run")]

@@ -5,7 +5,7 @@
 
 use super::{Era, Ref};
 use crate::Stop;
-use crate::reserve::reserve;
+use crate::base::reserve::reserve;
 
 /// What waits for a value.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -203,10 +203,28 @@ pub(crate) struct Held {
     refs: Vec<u32>,
     /// Nothing below this position points into the nursery.
     scanned: usize,
+    /// What lies below this position belongs to operations that wait for the host.
+    floor: usize,
     pub(super) era: Era,
 }
 
 impl Held {
+    /// Drops what the present operation holds. Says whether that was all.
+    #[inline(always)]
+    pub(crate) fn unwind(&mut self) -> bool {
+        self.truncate(self.floor);
+        self.floor == 0
+    }
+
+    /// Keeps all that it holds now from being unwound. Gives the floor that it had.
+    pub(crate) fn raise_floor(&mut self) -> usize {
+        std::mem::replace(&mut self.floor, self.refs.len())
+    }
+
+    pub(crate) fn lower_floor(&mut self, floor: usize) {
+        self.floor = floor;
+    }
+
     pub(crate) fn bytes(&self) -> usize {
         4 * self.refs.len()
     }

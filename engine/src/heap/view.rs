@@ -3,9 +3,9 @@
 use num_bigint::BigUint;
 
 use super::{Header, Heap, Kind, Ref};
-use crate::pair::Pair;
-use crate::store::{SymbolId, TermId};
-use crate::variable::Level;
+use crate::base::pair::Pair;
+use crate::library::store::{SymbolId, TermId};
+use crate::library::variable::Level;
 
 /// A `Neutral` or `Suspended` object.
 #[derive(Clone, Copy)]

@@ -1,7 +1,7 @@
 //! Substitution on de Bruijn terms. Cost centres on its way vanish, unless they are `labels`.
 
 use super::budget::Budget;
-use crate::hash::IdMap;
+use crate::base::hash::IdMap;
 use crate::{Engine, Error, Stop, Term, View};
 
 /// The reduct of `(λ. body) argument`.

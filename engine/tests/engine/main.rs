@@ -16,6 +16,7 @@ mod graphs;
 mod histories;
 mod hosts;
 mod large;
+mod layers;
 mod libraries;
 mod long_conversions;
 mod long_life;

@@ -7,8 +7,8 @@
 use smallvec::SmallVec;
 
 use super::row::{Patterns, Row};
-use crate::code::{Key, Slot};
-use crate::hash::IdMap;
+use crate::base::hash::IdMap;
+use crate::compile::code::{Key, Slot};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct GroupId(u32);

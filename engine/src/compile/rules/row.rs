@@ -3,10 +3,10 @@
 use smallvec::SmallVec;
 
 use super::pile::Pile;
-use crate::code::{Key, Slot, Step};
-use crate::hash::IdMap;
-use crate::store::{Store, SymbolId, Syntax, TermId};
-use crate::symbol::{Left, Meaning, Symbols};
+use crate::base::hash::IdMap;
+use crate::compile::code::{Key, Slot, Step};
+use crate::library::store::{Store, SymbolId, Syntax, TermId};
+use crate::library::symbol::{Left, Meaning, Symbols};
 
 /// What the patterns of a tree are read with.
 #[derive(Clone, Copy)]
@@ -14,7 +14,7 @@ pub(super) struct Patterns<'a> {
     pub(super) store: &'a Store,
     /// Whether they match up to η.
     pub(super) eta: bool,
-    /// The engine's [numerals](crate::symbol::Numeral).
+    /// The engine's [numerals](crate::library::symbol::Numeral).
     pub(super) successor: Option<TermId>,
     pub(super) literal: Option<TermId>,
     /// Whether the pattern n + 1 matches a successor too.

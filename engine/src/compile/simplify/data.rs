@@ -1,7 +1,7 @@
 //! Data in the optimizer: knowing a constructor by its form, and a match on one that is known.
 
 use super::{EAGER_BINDINGS, Open, Pass};
-use crate::code::Constructor;
+use crate::compile::code::Constructor;
 use crate::compile::ir::{Body, Let, Value, Var};
 
 impl<'a> Pass<'a, '_, '_> {

@@ -5,8 +5,8 @@
 //! and each selection from it becomes the function that it selects.
 
 use super::{Meaning, Open, Pass};
+use crate::base::hash::IdMap;
 use crate::compile::ir::{Body, Let, Value, Var};
-use crate::hash::IdMap;
 
 pub(super) struct Letrec<'a, 'p> {
     /// They keep their variables from pass to pass.

@@ -1,0 +1,125 @@
+//! From values back to terms, with the solutions of metavariables in their places.
+//!
+//! Read-back sees no more of those than the machine does. So its result is filled in, and read again.
+
+use super::{Env, Value};
+use crate::heap::Heap;
+use crate::heap::view::APPLICATION_WORDS;
+use crate::library::variable::Level;
+use crate::worker::machine::CLOSURE_WORDS;
+use crate::worker::readback::{Context, Reach};
+use crate::{Engine, Error, Term};
+
+/// How far [`Engine::quote`] reduces.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[non_exhaustive]
+pub enum Quote {
+    /// Not at all: the value as it has been evaluated so far, with its symbols folded, and solved
+    /// metavariables too. It is the cheapest.
+    Lazy,
+    /// To β-normal form with the solutions filled in, without unfolding a definition or using a rule.
+    /// A part that a long computation has made, or has been through, may show unfolded.
+    Folded,
+    /// To normal form.
+    Normal,
+}
+
+impl Engine {
+    /// A term for `value`, whose loose indices are those of `env`. The time follows its graph.
+    ///
+    /// A binder keeps its [name and domain](Engine::lam_as). Only a domain that mentions a variable
+    /// may be missing, if a long computation has made the binder before this call.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Escape`] if the term would mention a variable that `env` does not have. So quoting in
+    /// a shorter environment is an occurs check.
+    pub fn quote(&mut self, value: Value, env: Env, how: Quote) -> Result<Term, Error> {
+        if how == Quote::Lazy || self.symbols.first_meta().is_none() {
+            return self.read(value, env.len(), how);
+        }
+        let depth = value.bound.max(env.len());
+        let term = self.read_filled(value, depth, how)?;
+        if depth == env.len() {
+            return Ok(term);
+        }
+        self.rename(term, depth, |level| env.len().checked_sub(level + 1))
+    }
+
+    /// Like [`Engine::quote`], in a context of just the variables with these `levels`, of which the last
+    /// gets index 0. That is a partial renaming.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Escape`] if the term would mention another variable.
+    pub fn quote_renamed(
+        &mut self,
+        value: Value,
+        levels: &[u32],
+        how: Quote,
+    ) -> Result<Term, Error> {
+        let term = self.read_filled(value, value.bound, how)?;
+        let indices: crate::base::hash::IdMap<u32, u32> =
+            levels.iter().copied().zip((0..levels.len() as u32).rev()).collect();
+        self.rename(term, value.bound, |level| indices.get(&level).copied())
+    }
+
+    /// Gives each variable of `term`, which lies under `depth` binders, the `index` for its level.
+    fn rename(
+        &mut self,
+        term: Term,
+        depth: u32,
+        index: impl Fn(u32) -> Option<u32>,
+    ) -> Result<Term, Error> {
+        let mut escape = None;
+        let renamed = self.map_indices(term, 0, |engine, old, binders| {
+            let level = depth - 1 - (old - binders);
+            let new = index(level).ok_or(Error::Escape { level });
+            engine.var(new.map_err(|error| escape = Some(error)).map_or(old, |new| new + binders))
+        });
+        escape.map_or(Ok(renamed), Err)
+    }
+
+    fn read_filled(&mut self, value: Value, depth: u32, how: Quote) -> Result<Term, Error> {
+        let (mark, mut term) = (self.mark(), self.read(value, depth, how)?);
+        while let Some(filled) = (how != Quote::Lazy).then(|| self.fill_linearly(term))
+            && filled != term
+        {
+            let words = APPLICATION_WORDS + Heap::CELL_WORDS + CLOSURE_WORDS;
+            let value = self.make_value(words, depth, |evaluator, terms| {
+                let heap = &mut evaluator.machine.heap;
+                // An environment of one variable has all the lower ones too.
+                let last = heap.variable(Level(Level::FIRST.deeper(depth).0 - 1));
+                let environment = heap.bind(last, Heap::EMPTY);
+                evaluator.machine.close(filled.id, environment, 0, terms)
+            })?;
+            let outcome = self.read(value, depth, how);
+            self.release_values(mark, &mut []);
+            term = outcome?;
+        }
+        Ok(term)
+    }
+
+    /// Reads `value` back in a context of `visible` variables.
+    fn read(&mut self, value: Value, visible: u32, how: Quote) -> Result<Term, Error> {
+        let reach = match how {
+            Quote::Lazy => Reach::Nothing,
+            Quote::Folded => Reach::Beta,
+            Quote::Normal => Reach::Everything,
+        };
+        let visible = Level::FIRST.deeper(visible);
+        let (object, context) = (
+            self.evaluator_of(value).machine.object(value),
+            Context { visible, depth: visible.max(value.level()) },
+        );
+        let term = self.run(|evaluator, store, symbols| {
+            // Compiled code loses the domains that are not closed.
+            if store.has_annotations {
+                evaluator.machine.meter.cool_for(u64::MAX);
+            }
+            evaluator.machine.current = object;
+            evaluator.read_back(store, symbols, reach, context)
+        })?;
+        Ok(self.term(term))
+    }
+}

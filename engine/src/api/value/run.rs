@@ -1,0 +1,166 @@
+//! The machine behind the values: its accounts, and what an operation costs beside its work.
+
+use super::Value;
+use crate::heap::Ref;
+use crate::library::store::{Store, TermId};
+use crate::library::symbol::Symbols;
+use crate::library::variable::Level;
+use crate::worker::evaluator::Evaluator;
+use crate::worker::machine::{Bodies, Halt, Mode, Terms};
+use crate::{Engine, Error, Options, Stats, Stop};
+
+/// With more handles than this, the host is taken to keep what it makes.
+const MANY_HANDLES: usize = 1 << 12;
+/// The heap words that few operations on the spot go beyond.
+const SPOT_WORDS: usize = 256;
+
+impl Engine {
+    /// Sets the limits, η and native code for the operations on [values](crate::value), and starts
+    /// their accounts from zero. The limits cover all of them together, until this is called again.
+    ///
+    /// It ignores the other options. The values that exist stay good. After a stop for memory, release
+    /// what is not needed, and call this to give the memory back.
+    ///
+    /// ```
+    /// use lamnorm_engine::value::Env;
+    /// use lamnorm_engine::{Engine, Limits, Options, Stop};
+    ///
+    /// let mut engine = Engine::new();
+    /// let half = engine.lam_with(|e, x| e.app(x, x));
+    /// let omega = engine.app(half, half);
+    /// engine.start_values(&Options::new().limits(Limits::none().with_steps(1000)));
+    /// let value = engine.eval(omega, Env::EMPTY)?;
+    /// assert_eq!(engine.force(value).err(), Some(Stop::Steps.into()));
+    /// assert_eq!(engine.value_stats().beta_steps, 1000);
+    /// # Ok::<(), lamnorm_engine::Error>(())
+    /// ```
+    ///
+    /// # Panics
+    ///
+    /// In a call of a [`Host`](super::Host).
+    pub fn start_values(&mut self, options: &Options) {
+        assert!(self.evaluators.host_stamp().is_none(), "a conversion is waiting for the host");
+        self.evaluators.value_options =
+            Options { folded: Vec::new(), data: Vec::new(), ..*options };
+        self.evaluators.counted_at = TermId::NONE;
+        let mut evaluator = self.take_values();
+        if std::mem::take(&mut self.evaluators.overgrown) {
+            // What it cannot give back it keeps, and the values are good either way.
+            _ = evaluator.machine.shrink();
+        }
+        start(&mut evaluator, &self.evaluators.value_options);
+        self.evaluators.values = Some(evaluator);
+    }
+
+    /// What the operations on values have spent since [`Engine::start_values`].
+    pub fn value_stats(&self) -> Stats {
+        self.evaluators
+            .values
+            .as_ref()
+            .map(|evaluator| evaluator.machine.stats())
+            .unwrap_or_default()
+    }
+
+    #[inline]
+    pub(super) fn take_values(&mut self) -> Box<Evaluator> {
+        self.evaluators.values.take().unwrap_or_else(|| self.new_values())
+    }
+
+    #[cold]
+    fn new_values(&self) -> Box<Evaluator> {
+        let mut evaluator = self.evaluators.create(Mode { optimize: true, ..Mode::default() });
+        evaluator.machine.take_bodies(Bodies::StoredWhileCold);
+        evaluator.machine.keep_folds();
+        start(&mut evaluator, &self.evaluators.value_options);
+        evaluator
+    }
+
+    /// A handle for the object that `make` allocates in at most `words`.
+    #[inline(always)]
+    pub(in crate::api) fn make_value(
+        &mut self,
+        words: usize,
+        bound: u32,
+        make: impl FnOnce(&mut Evaluator, Terms<'_>) -> Ref,
+    ) -> Result<Value, Error> {
+        if !self
+            .evaluators
+            .values
+            .as_ref()
+            .is_some_and(|evaluator| evaluator.machine.heap.has_room(words))
+        {
+            self.make_room(words)?;
+        }
+        let evaluator = super::handle::present(&mut self.evaluators.values);
+        evaluator.machine.reserve_handles(1)?;
+        let object = make(evaluator, Terms { store: &self.store, symbols: &self.symbols });
+        Ok(evaluator.machine.handles.hold(object, bound, &mut self.evaluators.stamp))
+    }
+
+    #[cold]
+    fn make_room(&mut self, words: usize) -> Result<(), Error> {
+        self.run(|Evaluator { machine, .. }, store, _| {
+            store.reserve_ahead(machine.meter.memory_left(0));
+            machine.heap.set_hoarded(machine.handles.len() > MANY_HANDLES);
+            let outcome = machine.reserve(words, 0);
+            machine.heap.set_hoarded(false);
+            Ok(outcome?)
+        })
+    }
+
+    /// Makes room for an operation on the spot, which would otherwise give up for want of it.
+    #[inline(always)]
+    pub(super) fn prepare_spot(&mut self) -> Result<(), Error> {
+        let heap = &super::handle::present(&mut self.evaluators.values).machine.heap;
+        if heap.has_room(SPOT_WORDS) { Ok(()) } else { self.make_room(SPOT_WORDS) }
+    }
+
+    /// Lets `task` run the machine, and leaves that idle again. Nothing moves once `task` has succeeded.
+    #[inline(always)]
+    pub(super) fn run<R>(
+        &mut self,
+        task: impl FnOnce(&mut Evaluator, &mut Store, &Symbols) -> Result<R, Halt>,
+    ) -> Result<R, Error> {
+        let (mut evaluator, first) = (self.take_values(), self.store.end());
+        let machine = &mut evaluator.machine;
+        // Adding up the memory would cost as much as a small operation does.
+        if first.0.abs_diff(self.evaluators.counted_at.0) > 1024
+            || self.evaluators.counted_at == TermId::NONE
+        {
+            self.evaluators.counted_at = first;
+            self.note_elsewhere(machine);
+        }
+        machine.meter.cool_for(machine.tuning().cold_steps);
+        machine.heap.allow_folds();
+        machine.metas.stamp = self.evaluators.stamp;
+        let (trail, parked) = (machine.metas.trail_len(), evaluator.parked.len());
+        let outcome = (machine.meter.check_cancellation().map_err(Halt::from))
+            .and_then(|()| task(&mut evaluator, &mut self.store, &self.symbols));
+        let machine = &mut evaluator.machine;
+        let outcome = if machine.meter.is_overdrawn() { Err(Stop::Steps.into()) } else { outcome };
+        if outcome.is_err() {
+            evaluator.abandon(parked);
+        }
+        let machine = &mut evaluator.machine;
+        if machine.unwind(Terms { store: &self.store, symbols: &self.symbols }).is_err() {
+            return Err(Stop::Memory.into());
+        }
+        if outcome.is_err() {
+            self.evaluators.overgrown |= matches!(outcome, Err(Halt::Stopped(Stop::Memory)));
+            machine.metas.undo_to(trail);
+            self.store.truncate(first);
+        }
+        self.evaluators.stamp += u64::from(machine.metas.trail_len() > trail);
+        self.evaluators.values = Some(evaluator);
+        outcome.map_err(|halt| match halt {
+            Halt::Escape(level) => Error::Escape { level: level.0 - Level::FIRST.0 },
+            other => other.into_stop().into(),
+        })
+    }
+}
+
+fn start(evaluator: &mut Evaluator, options: &Options) {
+    evaluator.comparer.eta = options.eta;
+    evaluator.machine.match_with_eta(options.eta);
+    evaluator.machine.begin(options.limits, !options.interpreted);
+}

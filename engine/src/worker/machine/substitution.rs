@@ -1,0 +1,283 @@
+//! Replacing a variable in a value, lazily, which matching under binders needs.
+//!
+//! A pattern looks under a binder by applying the function to a *probe*, a variable that is used
+//! nowhere else. What the rule's variables match there has to become a function of the probe again.
+//! Two functions of the machine's own do that, without building a term:
+//!
+//! - `substitute x body v` evaluates `body`, and pushes the substitution into its parts.
+//! - `under x v f w` is the function `f`, with `v` for `x`, applied to `w`. It applies `f` to a new
+//!   probe, so that `w` is left alone.
+
+use std::collections::BTreeSet;
+
+use smallvec::SmallVec;
+
+use super::{Halt, Machine, Terms};
+use crate::Stop;
+use crate::base::hash::IdMap;
+use crate::compile::code::{Exit, Node, Owner, Slot, Step, Unit};
+use crate::heap::view::APPLICATION_WORDS;
+use crate::heap::{Header, Kind, Layout, Lookup, Ref};
+use crate::library::variable::{Index, Level};
+
+/// The heap words of a thunk that substitutes.
+const THUNK_WORDS: usize = 7;
+
+/// How many objects to look at for a probe before taking it to be there: once for a match, and for
+/// each part of a value.
+const THOROUGH_SEARCH: usize = 4096;
+const QUICK_SEARCH: usize = 64;
+
+#[derive(Default)]
+pub(super) struct Substitution {
+    /// `substitute` and `under`, once they have been needed.
+    functions: Option<[Ref; 2]>,
+    probes: u32,
+}
+
+impl Machine {
+    /// Makes the two functions, unless it has.
+    pub(super) fn prepare_substitution(&mut self) -> Result<(), Stop> {
+        if self.substitution.functions.is_some() {
+            return Ok(());
+        }
+        self.code.reserve(3)?;
+        self.reserve_statics(3)?;
+        let unit = &mut Unit::default();
+        let [substitute, forced, under] = [(); 3].map(|()| self.heap.new_static());
+        let node = |root, arity, height, step, next| Node {
+            owner: Owner::Function { root, arity },
+            height,
+            step,
+            successors: vec![None, next],
+        };
+        let next = self.add_node(forced, node(substitute, 3, 4, Step::Substitute, None), 0, unit);
+        self.add_node(
+            substitute,
+            node(substitute, 3, 3, Step::Force(Slot(1)), Some(next)),
+            3,
+            unit,
+        );
+        self.add_node(under, node(under, 4, 4, Step::ApplySubstituted, None), 4, unit);
+        self.substitution.functions = Some([substitute, under]);
+        Ok(())
+    }
+
+    /// Whether `object` is one of the two functions, with arguments. Probes may show in its parts.
+    pub(crate) fn is_substitution(&self, mut object: Ref) -> bool {
+        if self.substitution.functions.is_none() {
+            return false;
+        }
+        for _ in 0..=4 {
+            match self.heap.kind(object) {
+                Kind::Suspended => {
+                    object = self.heap.resolve(self.heap.application(object).function)
+                }
+                Kind::Partial => object = self.heap.partial(object).0,
+                _ => break,
+            }
+        }
+        let header = self.heap.header(object);
+        header.kind() == Kind::Function && matches!(self.code.block(header).exit, Exit::Match)
+    }
+
+    fn probe(&mut self) -> Result<Ref, Stop> {
+        let level = Level::FIRST_PROBE.deeper(self.substitution.probes);
+        if level.deeper(1) == Level::END {
+            return Err(Stop::Handles);
+        }
+        self.substitution.probes += 1;
+        Ok(self.heap.variable(level))
+    }
+
+    /// `substitute` with two arguments, or `under` with three.
+    fn partial<const N: usize>(&mut self, arguments: [Ref; N]) -> Ref {
+        let function =
+            self.substitution.functions.expect("a pattern has gone under a binder")[N - 2];
+        self.heap.closure(
+            Layout::partial(N, self.mode.profile),
+            0,
+            [function].into_iter().chain(arguments),
+        )
+    }
+
+    /// `body` with `value` for `probe`, unevaluated.
+    fn substituted(
+        &mut self,
+        body: Ref,
+        probe: Ref,
+        value: Ref,
+        search: usize,
+        terms: Terms<'_>,
+    ) -> Ref {
+        let body = self.heap.resolve(body);
+        if !self.may_reach(body, self.heap.level(probe), search, terms) {
+            return body;
+        }
+        if self.heap.kind(body) == Kind::Variable {
+            return value;
+        }
+        let function = self.partial([probe, body]);
+        self.heap.suspended(function, value)
+    }
+
+    /// False if a look at up to `most` objects shows that `root` does not reach the variable `probe`.
+    fn may_reach(&mut self, root: Ref, probe: Level, most: usize, terms: Terms<'_>) -> bool {
+        let (heap, mut todo) = (&self.heap, SmallVec::<[Ref; 32]>::from_slice(&[root]));
+        for _ in 0..most {
+            let Some(object) = todo.pop().map(|object| heap.resolve(object)) else { return false };
+            self.meter.visit(1);
+            match heap.kind(object) {
+                _ if !object.is_open() => {}
+                Kind::Variable if heap.level(object) == probe => return true,
+                Kind::Hole => return true,
+                Kind::Glued => todo.push(heap.glued(object).spine),
+                Kind::Environment => match heap.unbind(object) {
+                    Some((value, rest)) => todo.extend([rest, value]),
+                    None if heap.renaming(object) > Some(probe) => return true,
+                    None => {}
+                },
+                Kind::Lambda | Kind::Term => {
+                    let stored = heap.stored(object);
+                    let Some(indices) = terms.store.node(stored.term).loose_indices() else {
+                        todo.push(stored.environment);
+                        continue;
+                    };
+                    for index in indices {
+                        match heap.lookup(stored.environment, index) {
+                            Lookup::Bound(value) => todo.push(value),
+                            Lookup::Level(level) if level == probe => return true,
+                            Lookup::Level(_) => {}
+                        }
+                    }
+                }
+                _ => todo.extend(heap.fields(object).iter().map(|&field| heap.reference(field))),
+            }
+        }
+        true
+    }
+
+    /// Puts variables from `depth` up in the places of the probes in the last two objects that the
+    /// machine holds, so that they can be shown to the host. Gives the depth under those.
+    pub(crate) fn name_probes(
+        &mut self,
+        mut depth: Level,
+        terms: Terms<'_>,
+    ) -> Result<Level, Stop> {
+        if self.substitution.probes == 0 {
+            return Ok(depth);
+        }
+        let positions = [self.held.len() - 2, self.held.len() - 1];
+        for probe in self.probes_in(positions.map(|position| self.held.get(position)), terms) {
+            self.reserve(2 * (THUNK_WORDS + APPLICATION_WORDS), 0)?;
+            let (probe, variable) = (self.heap.variable(probe), self.heap.variable(depth));
+            for position in positions {
+                let side = self.held.get(position);
+                let renamed = self.substituted(side, probe, variable, THOROUGH_SEARCH, terms);
+                self.held.replace(position, renamed);
+            }
+            depth = depth.deeper(1);
+        }
+        Ok(depth)
+    }
+
+    /// The probes that `roots` reach.
+    fn probes_in(&mut self, roots: [Ref; 2], terms: Terms<'_>) -> BTreeSet<Level> {
+        let (heap, mut todo) = (&self.heap, roots.to_vec());
+        let (mut levels, mut seen) = (BTreeSet::new(), IdMap::default());
+        while let Some(object) = todo.pop().map(|object| heap.resolve(object)) {
+            self.meter.visit(1);
+            match heap.kind(object) {
+                _ if !object.is_open() || seen.insert(object.address(), ()).is_some() => {}
+                Kind::Variable => _ = levels.insert(heap.level(object)),
+                Kind::Lambda | Kind::Term => {
+                    let stored = heap.stored(object);
+                    let node = terms.store.node(stored.term);
+                    for index in
+                        (0..node.loose_range()).map(Index).filter(|&it| node.may_mention(it))
+                    {
+                        match heap.lookup(stored.environment, index) {
+                            Lookup::Bound(value) => todo.push(value),
+                            Lookup::Level(level) => _ = levels.insert(level),
+                        }
+                    }
+                }
+                _ => todo.extend(heap.fields(object).iter().map(|&field| heap.reference(field))),
+            }
+        }
+        levels.split_off(&Level::FIRST_PROBE)
+    }
+
+    /// See [`Step::Open`].
+    pub(super) fn open(&mut self, function: Slot) -> Result<(), Stop> {
+        let (probe, function) = (self.probe()?, self.register(function));
+        self.stack.push(probe);
+        self.stack.push(self.heap.suspended(function, probe));
+        Ok(())
+    }
+
+    /// See [`Step::Rename`]. A value does not depend on a variable if renaming that leaves it equal.
+    pub(super) fn rename(
+        &mut self,
+        body: Slot,
+        variable: Slot,
+        terms: Terms<'_>,
+    ) -> Result<(), Stop> {
+        let (other, [body, probe]) =
+            (self.probe()?, [body, variable].map(|slot| self.register(slot)));
+        let renamed = self.substituted(body, probe, other, THOROUGH_SEARCH, terms);
+        self.stack.push(renamed);
+        Ok(())
+    }
+
+    /// See [`Step::Abstract`].
+    pub(super) fn abstract_over(&mut self, body: Slot, variable: Slot) -> Result<(), Stop> {
+        let function = self.partial([self.register(variable), self.register(body)]);
+        self.stack.push(function);
+        Ok(())
+    }
+
+    /// The registers are `x`, `body`, `v` and the value of `body`.
+    pub(super) fn substitute(&mut self, terms: Terms<'_>) -> Result<(), Stop> {
+        let registers = |machine: &Self| [2, 0, 3].map(|slot| machine.register(Slot(slot)));
+        let (_, count) = self.heap.head(self.heap.rigid(registers(self)[2]));
+        self.reserve(THUNK_WORDS * (count + 1), count)?;
+        let [probe, value, body] = registers(self);
+        if self.heap.kind(body).is_function() {
+            let function = self.partial([probe, value, body]);
+            self.finish_match(function);
+            return Ok(());
+        }
+        self.finish_match(body);
+        let mut spine = self.heap.rigid(body);
+        while self.heap.header(spine) == Header::NEUTRAL {
+            let application = self.heap.application(spine);
+            let argument =
+                self.substituted(application.argument, probe, value, QUICK_SEARCH, terms);
+            self.stack.push(argument);
+            spine = application.function;
+        }
+        // With the value in it, a call may no longer be stuck.
+        self.current = match self.heap.kind(body) {
+            Kind::Call => self.symbol_of(spine, terms),
+            _ => self.substituted(spine, probe, value, QUICK_SEARCH, terms),
+        };
+        Ok(())
+    }
+
+    /// The registers are `x`, `v`, `f` and `w`.
+    pub(super) fn apply_substituted<const PROFILE: bool>(
+        &mut self,
+        terms: Terms<'_>,
+    ) -> Result<(), Halt> {
+        self.reserve(2 * (THUNK_WORDS + APPLICATION_WORDS), 0)?;
+        let inner = self.probe()?;
+        self.charge::<PROFILE>(4)?;
+        let [probe, value, function, argument] = [3, 2, 1, 0].map(|slot| self.register(Slot(slot)));
+        let body = self.heap.suspended(function, inner);
+        let body = self.substituted(body, probe, value, 0, terms);
+        let body = self.substituted(body, inner, argument, 0, terms);
+        self.finish_match(body);
+        Ok(())
+    }
+}
