@@ -1,13 +1,14 @@
 //! The compiler: from a term of the store to blocks with n-ary binders and flat closures, and from
 //! rules to decision trees.
 //!
-//! The way of a term is `lower`, the optimizer (`simplify`, `common`, `invariant`), `capture`, `emit`.
+//! The way of a term is `lower`, the optimizer (`simplify`, `common`, `invariant`, `flatten`), `capture`, `emit`.
 
 mod allowance;
 mod capture;
 pub(crate) mod code;
 mod common;
 mod emit;
+mod flatten;
 mod invariant;
 mod ir;
 mod lower;
@@ -25,6 +26,7 @@ pub(crate) use rules::{Plan, Planner};
 use crate::base::tuning::Bounds;
 use crate::heap::Layout;
 use crate::library::store::{Store, TermId};
+use crate::library::symbol::Symbols;
 use crate::library::variable::Index;
 use capture::Captures;
 
@@ -75,7 +77,7 @@ pub(crate) struct Entry {
 /// its `allowance`.
 pub(crate) fn prepare<'a>(
     arena: &'a Bump,
-    store: &Store,
+    (store, symbols): (&Store, &Symbols),
     subject: Subject,
     data: &[TermId],
     mut settings: Settings,
@@ -94,6 +96,9 @@ pub(crate) fn prepare<'a>(
             }
             if let Subject::Hot(_) = subject {
                 invariant::share_stored_data(arena, &mut lowered.program, store);
+            }
+            if symbols.has_rules() {
+                flatten::flatten(arena, &mut lowered.program, store, symbols);
             }
         }
     }

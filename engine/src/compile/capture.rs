@@ -176,6 +176,7 @@ impl Captures {
                 if self.is_static(binding.var) {
                     self.statics += match binding.value {
                         Value::Constructor(tag, ..) => tag.cells(),
+                        Value::Data(_, parts) => parts.len() - 1,
                         _ => 1,
                     };
                 }

@@ -1,6 +1,7 @@
 //! Compiled code: blocks, and the units that own them.
 
 mod constructor;
+mod data;
 mod node;
 
 pub(crate) use constructor::Constructor;
@@ -75,6 +76,8 @@ pub(crate) enum Exit {
     Stored(TermId),
     /// The block is a [`Node`] of a decision tree, and has no sources.
     Match,
+    /// The block is the tag of [data](crate::heap::Kind::Data) that applies this constant, and never runs.
+    Data(TermId),
 }
 
 /// The code of one function or thunk. The pure λ-calculus has no branches, so it is a straight line.
@@ -184,6 +187,8 @@ pub(crate) struct Code {
     vacant: Vec<BlockId>,
     /// Each with the abstractions that it comes from, if the machine records origins.
     constructors: IdMap<(Constructor, Box<[TermId]>), Layout>,
+    /// The tags of data, by its constant and its number of fields.
+    data: IdMap<(TermId, u32), Layout>,
     owned_bytes: usize,
     /// The most locals that a block has.
     pub(crate) locals: usize,

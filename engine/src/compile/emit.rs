@@ -86,7 +86,7 @@ impl Twins {
         let exit = match &block.exit {
             Exit::Enter(head) => source(head),
             Exit::Stored(term) => pair(3, term.0),
-            Exit::Match => unreachable!("a term has no decision tree"),
+            Exit::Match | Exit::Data(_) => unreachable!("no term is compiled to that"),
         };
         let (layout, count) = (block.layout, block.allocations.len() as u32);
         let closure = pair(layout.header.with_block(BlockId::FIRST).0, layout.size);
@@ -162,7 +162,7 @@ impl Emitter<'_, '_, '_> {
                 continue;
             }
             let (layout, fields) = match self.data(inner.value) {
-                Some(layout) => (layout, inner.value.mentions().collect()),
+                Some(layout) => (layout, inner.value.fields().to_vec()),
                 None => {
                     let fields: Vec<Var> = self.captures.captured(inner.var).collect();
                     (self.closure(inner, &fields, runs_once), fields)
@@ -237,6 +237,7 @@ impl Emitter<'_, '_, '_> {
     fn data(&mut self, value: Value<'_>) -> Option<Layout> {
         let layout = match value {
             Value::Constructor(tag, _, origins) => self.output.code.constructor(tag, origins),
+            Value::Data(term, parts) => self.output.code.data(term, parts.len() - 1),
             Value::Neutral(_) => Layout::small(Header::NEUTRAL),
             _ => return None,
         };
@@ -244,8 +245,25 @@ impl Emitter<'_, '_, '_> {
         Some(layout)
     }
 
+    /// Makes `var` a chain of static applications of `parts`, for data that is too wide for a cell.
+    fn static_spine(&mut self, var: Var, parts: &[Var]) {
+        let mut spine = self.sources[parts[0] as usize].read(&[]);
+        for &part in &parts[1..] {
+            let (cell, argument) = (self.output.new_cell(), self.sources[part as usize].read(&[]));
+            self.output.statics.set_closure(cell, Header::NEUTRAL, &[spine, argument]);
+            spine = cell;
+        }
+        self.sources[var as usize] = Source::from_static(spine);
+    }
+
     fn static_object(&mut self, binding: &Let<'_>, outermost: bool) {
-        let cells = if let Value::Constructor(tag, ..) = binding.value { tag.cells() } else { 1 };
+        let cells = match binding.value {
+            Value::Constructor(tag, ..) => tag.cells(),
+            Value::Data(_, parts) if Heap::cells_for(parts.len()) > 1 => {
+                return self.static_spine(binding.var, parts);
+            }
+            _ => 1,
+        };
         // A member of the `letrec` has its cell already.
         let given =
             self.sources[binding.var as usize].local().err().filter(|&cell| cell != Heap::EMPTY);
@@ -261,7 +279,8 @@ impl Emitter<'_, '_, '_> {
         }
         if let Some(layout) = self.data(binding.value) {
             let field = |var: Var| self.sources[var as usize].read(&[]);
-            let fields: SmallVec<[Ref; 16]> = binding.value.mentions().map(field).collect();
+            let fields: SmallVec<[Ref; 16]> =
+                binding.value.fields().iter().copied().map(field).collect();
             if has_room {
                 (1..cells).for_each(|_| _ = self.output.new_cell());
                 return self.output.statics.set_closure(cell, layout.header, &fields);

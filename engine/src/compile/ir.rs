@@ -40,6 +40,8 @@ pub(super) enum Value<'a> {
     Constructor(Constructor, &'a [Var], &'a [TermId]),
     /// A function and an argument, where the head is a symbol that never reduces.
     Neutral(&'a [Var]),
+    /// Such a symbol with the arguments that rules match it with: its term, and then its variable and those.
+    Data(TermId, &'a [Var]),
     /// A symbol or a literal, and whether it never reduces.
     Constant(TermId, bool),
     /// A term that is left to run from the store. Its environment is the first variable, extended
@@ -91,6 +93,15 @@ impl<'a> Value<'a> {
         if let Value::Function(parameters, _) = self { parameters } else { &[] }
     }
 
+    /// What its object holds, if it needs no code.
+    pub(super) fn fields(self) -> &'a [Var] {
+        match self {
+            Value::Constructor(_, fields, _) | Value::Neutral(fields) => fields,
+            Value::Data(_, parts) => &parts[1..],
+            _ => &[],
+        }
+    }
+
     /// Whether it mentions a variable that `suits`, at any depth.
     pub(super) fn mentions_any(self, suits: &impl Fn(Var) -> bool) -> bool {
         let lets = self.body().map_or(&[][..], |body| body.lets);
@@ -102,7 +113,10 @@ impl<'a> Value<'a> {
         let (first, rest) = match (self, self.body()) {
             (_, Some(body)) => (Some(body.head), body.arguments),
             (
-                Value::Stored(_, parts) | Value::Constructor(_, parts, _) | Value::Neutral(parts),
+                Value::Stored(_, parts)
+                | Value::Constructor(_, parts, _)
+                | Value::Neutral(parts)
+                | Value::Data(_, parts),
                 _,
             ) => (None, parts),
             _ => (None, &[][..]),

@@ -266,6 +266,7 @@ impl<'a> Pass<'a, '_, '_> {
             }
             Value::Neutral(parts) => Value::Neutral(atoms(parts)),
             Value::Stored(term, environment) => Value::Stored(term, atoms(environment)),
+            Value::Data(term, parts) => Value::Data(term, atoms(parts)),
             Value::Constant(..) => binding.value,
             Value::Function(parameters, body) => {
                 return self.function(var, recursive, parameters, body, depth);

@@ -60,9 +60,12 @@ pub(crate) enum Kind {
     Suspended,
     /// A cell of an environment, which is never entered.
     Environment,
+    /// A constant with the arguments that rules match it with, in one object: those arguments. It is a
+    /// value to a rule. For anyone else it is a thunk, whose value is the `Neutral` that it stands for.
+    Data,
 }
 
-/// From the low bits up: the kind (4 bits), the number of raw words (2), the size (4), the block.
+/// From the low bits up: the kind (5 bits), the number of raw words (2), the size (4), the block.
 ///
 /// An object too large for the size field has 0 there, and its size in its first raw word. One
 /// that has no raw words by its header as well is all digits.
@@ -70,10 +73,11 @@ pub(crate) enum Kind {
 pub(crate) struct Header(pub(crate) u32);
 
 impl Header {
-    pub(crate) const BLOCK_SHIFT: u32 = 10;
-    pub(crate) const SIZE_SHIFT: u32 = 6;
+    pub(crate) const BLOCK_SHIFT: u32 = 11;
+    pub(crate) const SIZE_SHIFT: u32 = 7;
+    const RAW_SHIFT: u32 = 5;
     /// The bits of the kind, and all that are not the block's.
-    pub(crate) const KIND: u32 = 15;
+    pub(crate) const KIND: u32 = 31;
     pub(crate) const LAYOUT: u32 = (1 << Self::BLOCK_SHIFT) - 1;
     /// The most words that can all be raw.
     #[cfg(native)]
@@ -105,7 +109,7 @@ impl Header {
     pub(crate) const fn pack(kind: Kind, raw: usize, size: usize, block: BlockId) -> Header {
         Header(
             kind as u32
-                | (raw as u32) << 4
+                | (raw as u32) << Self::RAW_SHIFT
                 | (size as u32) << Self::SIZE_SHIFT
                 | block.0 << Self::BLOCK_SHIFT,
         )
@@ -140,14 +144,15 @@ impl Header {
             12 => Kind::Term,
             13 => Kind::Call,
             14 => Kind::Suspended,
-            _ => Kind::Environment,
+            15 => Kind::Environment,
+            _ => Kind::Data,
         }
     }
 
     /// The offset of the first reference.
     #[inline(always)]
     pub(crate) fn first_field(self) -> usize {
-        1 + (self.0 >> 4 & 3) as usize
+        1 + (self.0 >> Self::RAW_SHIFT & 3) as usize
     }
 
     /// The size in words, or 0 for a large object.
@@ -200,7 +205,16 @@ impl Kind {
     #[inline(always)]
     pub(crate) fn is_value(self) -> bool {
         use Kind::*;
-        !matches!(self, Thunk | Indirection | Hole | Symbol | Glued | Call | Term | Suspended)
+        !matches!(
+            self,
+            Thunk | Indirection | Hole | Symbol | Glued | Call | Term | Suspended | Data
+        )
+    }
+
+    /// Whether a rule can look at every object of this kind as it is.
+    #[inline(always)]
+    pub(crate) fn is_operand(self) -> bool {
+        self.is_value() || self == Kind::Data
     }
 
     /// Whether it is an abstraction.

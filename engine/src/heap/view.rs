@@ -369,7 +369,11 @@ impl Heap {
             [a, b] if a.is_leaf() && b.is_leaf() => {
                 Some(self.object(left).iter().eq(self.object(right)))
             }
-            [leaf, Kind::Neutral] | [Kind::Neutral, leaf] if leaf.is_leaf() => Some(false),
+            [leaf, Kind::Neutral | Kind::Data] | [Kind::Neutral | Kind::Data, leaf]
+                if leaf.is_leaf() =>
+            {
+                Some(false)
+            }
             _ => None,
         }
     }

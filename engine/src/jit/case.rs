@@ -7,7 +7,7 @@
 use std::cmp::Reverse;
 
 use super::backend::Binary::{Add, And};
-use super::backend::Condition::{Disjoint, Equal, Less, NotEqual};
+use super::backend::Condition::{Disjoint, Equal, Less, NotEqual, Overlaps};
 use super::backend::Width::{Wide, Word};
 use super::backend::{FUEL, HEAP_TOP, Label, Var};
 use super::operations::{field, word};
@@ -91,10 +91,13 @@ impl Builder<'_> {
             expect(self, function, tested, header);
         }
         let (code, header) = (self.program.code, case.header);
-        let is_successor = header.kind() == Kind::Function
+        let is_successor = matches!(header.kind(), Kind::Function | Kind::Data)
             && (header.first_field(), header.small_size()) == (1, 2);
         let root = code.block(self.root);
-        if is_successor && root.recursive && path.entered.len() <= LOOP_BLOCKS {
+        if is_successor
+            && (root.recursive || root.node.is_some())
+            && path.entered.len() <= LOOP_BLOCKS
+        {
             fork.state.load_next_cell(&mut self.region.graph, path.head);
         }
         self.resume(fork);
@@ -105,9 +108,11 @@ impl Builder<'_> {
     fn fork_for_values(&mut self, path: &Path, found: Var) {
         const _: () = assert!(Kind::Function as u32 == 0 && Kind::Partial as u32 == 4);
         const _: () = assert!(Kind::Neutral as u32 == 5 && Kind::Constant as u32 == 7);
+        const _: () = assert!(Kind::Data as u32 == 16, "no other kind has its bit");
         let (graph, mut fork) = (&mut self.region.graph, path.clone());
         fork.label = graph.label();
         graph.branch(found, Disjoint, Header::KIND, fork.label);
+        graph.branch(found, Overlaps, Kind::Data as u32, fork.label);
         let group = graph.binary(And, found, 0b1100_u32);
         graph.branch(group, Equal, Kind::Partial as u32, fork.label);
         fork.state.real(graph, fork.head).is_value = true;

@@ -83,7 +83,7 @@ impl Builder<'_> {
             let (header, is_virtual) = match path.state.objects[path.head] {
                 Object::Virtual(object) => (object.layout.header, true),
                 Object::Real(Real { layout: Some(layout), .. }) => (layout.header, false),
-                Object::Static(object) if heap.kind(object).is_value() => {
+                Object::Static(object) if heap.kind(object).is_operand() => {
                     (heap.header(object), false)
                 }
                 Object::Static(symbol) if heap.kind(symbol) == Kind::Symbol => {
@@ -130,6 +130,8 @@ impl Builder<'_> {
                 self.execute(&mut path, header);
             } else if header.kind() == Kind::Partial {
                 self.unpack(&mut path);
+            } else if header.kind() == Kind::Data {
+                return self.call(path, None);
             } else {
                 let argument = path.state.pop_arguments(1)[0];
                 path.head = path.state.add_neutral(path.head, argument);
@@ -138,7 +140,7 @@ impl Builder<'_> {
     }
 
     fn is_constant(&self, object: Ref) -> bool {
-        self.program.heap.is_static(object) && self.program.heap.kind(object).is_value()
+        self.program.heap.is_static(object) && self.program.heap.kind(object).is_operand()
     }
 
     /// Runs the block of the head, which has `header`, and lets the ways on from it wait.

@@ -26,8 +26,7 @@ const CASES: usize = 32;
 pub(super) fn breadth(node: &Node) -> u32 {
     let cases = match &node.step {
         Step::Switch(switch) => {
-            let taken = switch.cases.iter().filter(|case| case.taken > 0);
-            taken.take(CASES).count()
+            switch.cases.iter().flat_map(|case| case.forms()).take(CASES).count()
         }
         Step::Fire { body, .. } => usize::from(body.is_some()),
         _ => node.successors.iter().flatten().count(),
@@ -284,18 +283,25 @@ impl Builder<'_> {
         let value = path.state.argument(node.depth(switch.slot));
         let mut cases: Vec<_> = switch.cases.iter().filter(|case| case.taken > 0).collect();
         cases.sort_by_key(|case| Reverse(case.taken));
-        for case in cases.into_iter().take(CASES).filter(|case| case.key.arguments() <= FIELDS) {
+        let forms = cases.into_iter().flat_map(|case| case.forms().map(move |tag| (case, tag)));
+        for (case, tag) in forms.take(CASES).filter(|(case, _)| case.key.arguments() <= FIELDS) {
             let successor = case.successor as usize;
             if node.successors[successor].is_none() {
                 continue;
             }
             let (mut fork, mut next_case) = (path.clone(), Otherwise::default());
             let state = &mut fork.state;
-            let matched = match case.key {
-                Key::Integer(_) | Key::Positive | Key::Literal if switch.looks_inside_literals => {
+            let matched = match (case.key, tag) {
+                (_, Some(tag)) => self.expect(state, value, tag, &mut next_case).map(|()| {
+                    let fields = self.fields(state, value);
+                    state.push_arguments(&fields);
+                }),
+                (Key::Integer(_) | Key::Positive | Key::Literal, _)
+                    if switch.looks_inside_literals =>
+                {
                     self.take_literal_apart(state, value, (switch, case.key), &mut next_case)
                 }
-                key => self.take_apart(state, value, key, &mut next_case),
+                (key, _) => self.take_apart(state, value, key, &mut next_case),
             }
             .is_some();
             if matched {

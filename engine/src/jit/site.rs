@@ -60,9 +60,12 @@ pub(super) fn layout(header: Header, code: &Code) -> Option<Layout> {
             let block = code.block(header);
             (block.layout.header == header && block.node.is_none()).then_some(block.layout)
         }
-        Kind::Partial | Kind::Neutral | Kind::Variable | Kind::Constant | Kind::Integer => {
-            Some(Layout::small(header)).filter(|layout| layout.size > 0)
-        }
+        Kind::Partial
+        | Kind::Neutral
+        | Kind::Variable
+        | Kind::Constant
+        | Kind::Integer
+        | Kind::Data => Some(Layout::small(header)).filter(|layout| layout.size > 0),
         _ => None,
     }
 }

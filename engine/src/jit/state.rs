@@ -212,6 +212,9 @@ impl State {
         for object in &mut self.objects {
             if let Object::Real(real) = object {
                 (real.position, real.fields) = (None, None);
+                // The callee may put its spine in its place.
+                let was_data = real.layout.take_if(|it| it.header.kind() == Kind::Data).is_some();
+                real.is_value &= !was_data;
             }
         }
     }
@@ -237,7 +240,7 @@ impl State {
         let handle = self.resolve(handle);
         let Object::Real(real) = &mut self.objects[handle] else { unreachable!("it is real") };
         (real.position, real.layout) = (Some(position), Some(layout));
-        real.is_value = layout.header.kind().is_value();
+        real.is_value = layout.header.kind().is_operand();
     }
 
     /// The fields of `handle`, which is virtual or has a known layout.

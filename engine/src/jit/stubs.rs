@@ -109,14 +109,18 @@ fn leave(graph: &mut Graph, current: Var) {
     graph.return_to_caller();
 }
 
-/// A function without arguments is a value, whatever its code.
+/// Without arguments, data is a value, and so is a function, whatever its code.
 fn cold(stub: &mut Stub<'_>) {
     let Stub { ref mut graph, current, exit, .. } = *stub;
     graph.branch(TOP, NotEqual, BASE, exit);
     let found = graph.load_word(current, 0);
+    let is_value = graph.label();
+    graph.branch(found, Overlaps, Kind::Data as u32, is_value);
     graph.branch(found, Overlaps, Header::KIND, exit);
     let layout = graph.binary(And, found, Header::LAYOUT);
     graph.branch(layout, Equal, Node::layout(0).header.0 & Header::LAYOUT, exit);
+    graph.goto(is_value);
+    graph.at = is_value;
     give(stub);
 }
 

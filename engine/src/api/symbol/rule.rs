@@ -50,6 +50,9 @@ impl Engine {
         if self.symbols.has_rule(eliminator, constructor) {
             return Err(invalid("the eliminator has a rule for this constructor already"));
         }
+        if let Meaning::Constructor { arity } = self.symbols[constructor].meaning {
+            self.symbols.note_fields(constructor, arity as usize);
+        }
         self.push_rule(eliminator, Rule { left, body })
     }
 
@@ -191,7 +194,7 @@ impl Engine {
 
     /// Gives how often each variable occurs in `patterns`, and whether they have a binder.
     fn check_patterns(
-        &self,
+        &mut self,
         patterns: Vec<TermId>,
         variables: u32,
     ) -> Result<(Vec<u32>, bool), Error> {
@@ -226,7 +229,7 @@ impl Engine {
                         return Err(invalid("a pattern has a definition, which would unfold"));
                     }
                     Meaning::Meta => return Err(invalid("a pattern has a metavariable")),
-                    _ => {}
+                    _ => self.symbols.note_fields(symbol, arguments.len()),
                 },
                 Syntax::Lam(body) if arguments.is_empty() => {
                     has_binders = true;

@@ -188,6 +188,17 @@ pub(crate) struct Case {
     pub(crate) successor: u32,
     /// How often the interpreter has taken it.
     pub(crate) taken: u32,
+    /// Whether it has been taken for a value that is no [data](Kind::Data), and the tag of one that is.
+    pub(crate) is_plain: bool,
+    pub(crate) tag: Option<Header>,
+}
+
+impl Case {
+    /// The forms in which it has been met: the tag of data, and `None` for any other.
+    #[cfg(native)]
+    pub(crate) fn forms(&self) -> impl Iterator<Item = Option<Header>> {
+        self.tag.map(Some).into_iter().chain(self.is_plain.then_some(None))
+    }
 }
 
 pub(crate) struct Switch {
@@ -265,7 +276,13 @@ impl Switch {
     }
 
     fn add(&mut self, key: Key, successor: usize) {
-        self.cases.push(Case { key, successor: successor as u32, taken: 0 });
+        self.cases.push(Case {
+            key,
+            successor: successor as u32,
+            taken: 0,
+            is_plain: false,
+            tag: None,
+        });
         if self.cases.len() > Self::FEW {
             let numbered = (0..).zip(&self.cases).skip(self.positions.len());
             self.positions.extend(numbered.map(|(position, case)| (case.key, position)));
@@ -286,12 +303,13 @@ impl Switch {
 
     /// The successor for a value with `key`, unless it has yet to [learn](Switch::learn) that.
     #[inline(always)]
-    pub(crate) fn take(&mut self, key: Key) -> Option<usize> {
+    pub(crate) fn take(&mut self, key: Key, tag: Option<Header>) -> Option<usize> {
         let Some(position) = self.find(key) else {
             return self.is_complete.then(|| self.learn(key, false));
         };
         let case = &mut self.cases[position];
         case.taken = case.taken.saturating_add(1);
+        (case.is_plain, case.tag) = (case.is_plain || tag.is_none(), tag.or(case.tag));
         Some(case.successor as usize)
     }
 }

@@ -41,7 +41,15 @@ impl Symbols {
         let (name, hints) = (Box::default(), Hints::new().height(u32::MAX));
         // If there is no room to spare, `push` finds what it needs.
         _ = crate::base::reserve::reserve(&mut self.table.own, 1, usize::MAX);
-        self.table.own.push(Symbol { name, meaning, term, age: term.id, hints, is_meta: true });
+        self.table.own.push(Symbol {
+            name,
+            meaning,
+            term,
+            age: term.id,
+            hints,
+            is_meta: true,
+            fields: 0,
+        });
     }
 
     #[inline(always)]

@@ -83,6 +83,8 @@ pub(crate) struct Symbol {
     pub(crate) hints: Hints,
     /// Whether it is a metavariable. One whose solution is final means a definition.
     pub(crate) is_meta: bool,
+    /// The number of its arguments in the last rule that matches it with any. That only guides the compiler.
+    pub(crate) fields: u8,
 }
 
 impl Symbol {
@@ -323,6 +325,16 @@ impl Symbols {
         self.table[symbol.position()].hints = hints;
     }
 
+    /// Notes that a rule matches `symbol` with `count` arguments.
+    pub(crate) fn note_fields(&mut self, symbol: SymbolId, count: usize) {
+        // A frozen symbol is copied when it is written to.
+        if let Ok(fields @ 1..) = u8::try_from(count)
+            && self[symbol].fields != fields
+        {
+            self.table[symbol.position()].fields = fields;
+        }
+    }
+
     pub(crate) fn has_rule(&self, eliminator: SymbolId, constructor: SymbolId) -> bool {
         let pair = (eliminator, constructor);
         self.eliminations.contains_key(&pair) || self.frozen_eliminations.contains(&pair)
@@ -355,7 +367,7 @@ impl Symbols {
             self.last_definition = Some(self.end());
         }
         let (name, hints) = (name.into(), Hints::new());
-        let symbol = Symbol { name, meaning, term, age: term.id, hints, is_meta: false };
+        let symbol = Symbol { name, meaning, term, age: term.id, hints, is_meta: false, fields: 0 };
         self.owned_bytes += symbol.owned_bytes();
         self.table.own.push(symbol);
     }

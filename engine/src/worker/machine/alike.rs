@@ -61,7 +61,7 @@ impl Machine {
 
 #[inline(always)]
 fn is_compiled(kind: Kind) -> bool {
-    matches!(kind, Kind::Function | Kind::Thunk | Kind::Partial)
+    matches!(kind, Kind::Function | Kind::Thunk | Kind::Partial | Kind::Data)
 }
 
 /// A part of one side.

@@ -112,7 +112,14 @@ impl Machine {
         let origins = self.mode.origins || self.keeps_annotations(terms.store);
         let settings = Settings { optimize, profile, origins, bounds };
         let prepared = oversee(&mut self.meter, held, tally, |allowance| {
-            compile::prepare(&arena, terms.store, subject, &self.mode.data, settings, allowance)
+            compile::prepare(
+                &arena,
+                (terms.store, terms.symbols),
+                subject,
+                &self.mode.data,
+                settings,
+                allowance,
+            )
         })?;
         let Some(prepared) =
             prepared.filter(|prepared| self.code.reserve(prepared.blocks()).is_ok())

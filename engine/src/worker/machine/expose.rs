@@ -1,5 +1,6 @@
 //! Looking inside a closure without reducing it, for the forms that leave work undone.
 
+use super::symbol::DATA_WORDS;
 use super::walk::CLOSURE_WORDS;
 use super::{Bodies, Halt, Machine, Terms};
 use crate::Stop;
@@ -65,6 +66,11 @@ impl Machine {
             self.unpack()?;
         }
         let header = self.heap.header(self.current);
+        if header.kind() == Kind::Data {
+            self.reserve(DATA_WORDS, 0)?;
+            self.current = self.spell_out(self.current);
+            return Ok(());
+        }
         if let Kind::Function | Kind::Thunk = header.kind() {
             let block = self.code.block(header);
             self.reserve(block.heap_words as usize, block.stack_words as usize)?;

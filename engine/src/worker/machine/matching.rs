@@ -3,6 +3,7 @@
 //! A constructor is an ordinary constant, so pure terms never come here. Each step either happens
 //! whole or not at all, so the machine can halt at any node.
 
+use super::symbol::DATA_WORDS;
 use super::{Halt, Machine, Terms};
 use crate::Stop;
 use crate::base::pair::Pair;
@@ -11,7 +12,7 @@ use crate::heap::view::{APPLICATION_WORDS, symbol_words};
 use crate::heap::{Frame, Header, Heap, Kind, Ref};
 
 /// The most heap words and stack words of a step, unless it reserves its own.
-const STEP_WORDS: usize = 12;
+const STEP_WORDS: usize = Header::MAX_SMALL_SIZE;
 
 /// The key of `value`, if `switch` may have a case for it, and the number of its arguments.
 #[inline(always)]
@@ -69,6 +70,13 @@ impl Machine {
         loop {
             self.reserve(STEP_WORDS, STEP_WORDS)?;
             let Machine { code, heap, stack, mode, .. } = self;
+            if let Node { step: Step::Switch(ref switch), height, .. } = *code.node(header)
+                && let operand = heap.resolve(stack.argument((height - 1 - switch.slot.0) as usize))
+                && heap.kind(operand) == Kind::Data
+            {
+                header = self.switch_on_data(header, operand, terms)?;
+                continue;
+            }
             let Node { step, height, successors, owner } = code.node_mut(header);
             let register =
                 |slot: Slot| heap.resolve(stack.argument((*height - 1 - slot.0) as usize));
@@ -78,7 +86,7 @@ impl Machine {
                     if matches!(owner, Owner::Symbol { .. }) =>
                 {
                     let operand = register(slot);
-                    if !heap.kind(operand).is_value() {
+                    if !heap.kind(operand).is_operand() {
                         #[cfg(native)]
                         self.observe(header, operand);
                         if self.demand::<PROFILE>(operand, target) {
@@ -103,16 +111,16 @@ impl Machine {
                     }
                     let value = heap.rigid(operand);
                     let (key, mut count) = key(heap, terms, switch, value, register);
-                    let (position, known) = match key.map_or(Some(Node::FAILED), |k| switch.take(k))
-                    {
-                        Some(position) if position != Node::FAILED || !mode.eta => {
-                            (position, successors[position])
-                        }
-                        _ => {
-                            let position = self.find_case(header, key, operand, &mut count);
-                            (position, self.code.node(header).successors[position])
-                        }
-                    };
+                    let (position, known) =
+                        match key.map_or(Some(Node::FAILED), |k| switch.take(k, None)) {
+                            Some(position) if position != Node::FAILED || !mode.eta => {
+                                (position, successors[position])
+                            }
+                            _ => {
+                                let position = self.find_case(header, key, operand, &mut count);
+                                (position, self.code.node(header).successors[position])
+                            }
+                        };
                     let Some(target) = known else {
                         self.grow_tree(header, position, terms)?;
                         continue;
@@ -144,6 +152,27 @@ impl Machine {
         }
     }
 
+    /// Takes the step of the switch `header`, whose value is `data`. Gives the node to run next.
+    fn switch_on_data(
+        &mut self,
+        header: Header,
+        data: Ref,
+        terms: Terms<'_>,
+    ) -> Result<Header, Stop> {
+        let (tag, count) = (self.heap.header(data), self.heap.fields(data).len());
+        let position =
+            self.case(header, Key::Constant(self.code.constant(tag), count as u32), Some(tag));
+        let Some(target) = self.successor(header, position, terms)? else { return Ok(header) };
+        if position != Node::FAILED {
+            let fields = self.heap.fields(data).iter().rev();
+            fields.for_each(|&field| self.stack.push(self.heap.reference(field)));
+        }
+        self.current = target.object;
+        #[cfg(native)]
+        self.observe(header, target.object);
+        Ok(target.header)
+    }
+
     /// Takes the step of the switch `header`, whose value is a literal. Gives the node to run next.
     fn switch_on_literal(&mut self, header: Header, terms: Terms<'_>) -> Result<Header, Stop> {
         let Step::Switch(switch) = &self.code.node(header).step else {
@@ -155,7 +184,8 @@ impl Machine {
         let pushes = is_positive && switch.has_successor;
         let words = APPLICATION_WORDS + self.heap.object(value).len();
         let keys = exact.into_iter().chain(pushes.then_some(Key::Positive)).chain([Key::Literal]);
-        let position = keys.map(|key| self.case(header, key)).find(|&case| case != Node::FAILED);
+        let position =
+            keys.map(|key| self.case(header, key, None)).find(|&case| case != Node::FAILED);
         let Some(target) = self.successor(header, position.unwrap_or(Node::FAILED), terms)? else {
             return Ok(header);
         };
@@ -179,10 +209,10 @@ impl Machine {
         operand: Ref,
         count: &mut usize,
     ) -> usize {
-        let position = key.map_or(Node::FAILED, |key| self.case(header, key));
+        let position = key.map_or(Node::FAILED, |key| self.case(header, key, None));
         if position == Node::FAILED && self.mode.eta && self.heap.lacks_arguments(operand) {
             *count = 0;
-            return self.case(header, Key::Function);
+            return self.case(header, Key::Function, None);
         }
         position
     }
@@ -191,7 +221,7 @@ impl Machine {
     #[inline(always)]
     fn demand<const PROFILE: bool>(&mut self, operand: Ref, target: Target) -> bool {
         let operand = self.heap.unglue(operand);
-        if self.heap.is_value(operand) {
+        if self.heap.is_value(operand) || self.heap.kind(operand) == Kind::Data {
             self.stack.push(operand);
             self.current = target.object;
             return false;
@@ -272,6 +302,15 @@ impl Machine {
         terms: Terms<'_>,
     ) -> Result<bool, Halt> {
         let outcome = |passed| if passed { Node::PASSED } else { Node::FAILED };
+        if let Step::Atom { .. } | Step::Substitute = self.code.node(header).step
+            && self.heap.kind(self.heap.resolve(self.stack.argument(0))) == Kind::Data
+        {
+            self.reserve(DATA_WORDS, 0)?;
+            let data = self.heap.resolve(self.stack.pop());
+            let spine = self.spell_out(data);
+            self.stack.push(spine);
+            return Ok(true);
+        }
         let reduced = match self.code.node(header).step {
             Step::Force(slot) => {
                 let Some(target) = self.successor(header, Node::PASSED, terms)? else {

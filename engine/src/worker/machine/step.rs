@@ -1,5 +1,6 @@
 //! The interpreter: what it is to enter each kind of object.
 
+use super::symbol::DATA_WORDS;
 use super::{Halt, Machine, Terms};
 use crate::Stop;
 use crate::attribution::is_definition;
@@ -48,6 +49,10 @@ impl Machine {
                         return Ok(());
                     }
                 }
+                Kind::Data if applied || self.stack.frame() == Frame::Caller => {
+                    self.reserve(DATA_WORDS, 0)?;
+                    self.current = self.spell_out(self.current);
+                }
                 Kind::Call if !self.heap.call(self.current).stuck => {
                     self.enter_call::<PROFILE>(terms)?
                 }
@@ -67,7 +72,7 @@ impl Machine {
                 }
                 Kind::Call => self.apply_stuck_call(terms)?,
                 Kind::Glued => self.apply_glued()?,
-                Kind::Neutral | Kind::Variable | Kind::Constant | Kind::Integer => {
+                Kind::Neutral | Kind::Variable | Kind::Constant | Kind::Integer | Kind::Data => {
                     self.reserve(APPLICATION_WORDS, 0)?;
                     self.current = self.heap.neutral(self.current, self.stack.pop());
                 }
@@ -305,7 +310,7 @@ impl Machine {
                     rest.reduce(|environment, value| self.heap.bind(value, environment));
                 self.close(term, environment.unwrap_or(Heap::EMPTY), costs, terms)
             }
-            Exit::Match => unreachable!("a node has no sources"),
+            Exit::Match | Exit::Data(_) => unreachable!("such a block does not run"),
         };
     }
 

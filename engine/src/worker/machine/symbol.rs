@@ -12,7 +12,28 @@ use crate::heap::{Header, Heap, Kind, Ref};
 use crate::library::store::{SymbolId, Syntax, TermId};
 use crate::library::symbol::Meaning;
 
+/// The most words that [`Machine::spell_out`] takes.
+pub(super) const DATA_WORDS: usize = APPLICATION_WORDS * Header::MAX_SMALL_SIZE;
+
 impl Machine {
+    /// The neutral value that `data` stands for.
+    pub(super) fn spine_of(&mut self, data: Ref) -> Ref {
+        let mut spine = self.heap.constant(self.code.constant(self.heap.header(data)));
+        for position in 0..self.heap.fields(data).len() {
+            spine = self.heap.neutral(spine, self.heap.reference(self.heap.fields(data)[position]));
+        }
+        spine
+    }
+
+    /// The same, but it takes the place of `data` unless that is static.
+    pub(super) fn spell_out(&mut self, data: Ref) -> Ref {
+        let spine = self.spine_of(data);
+        if !self.heap.is_static(data) {
+            self.heap.update(data, spine);
+        }
+        spine
+    }
+
     /// Whether bodies are compiled, and so symbols go straight to their destinations.
     #[inline(always)]
     pub(super) fn compiles_bodies(&self) -> bool {

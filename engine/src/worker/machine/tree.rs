@@ -90,14 +90,14 @@ impl Machine {
         result
     }
 
-    /// The successor of the switch `header` for a value with `key`.
-    pub(super) fn case(&mut self, header: Header, key: Key) -> usize {
+    /// The successor of the switch `header` for a value with `key`, which has `tag` if it is data.
+    pub(super) fn case(&mut self, header: Header, key: Key, tag: Option<Header>) -> usize {
         let Node { owner, step: Step::Switch(ref mut switch), .. } = *self.code.node_mut(header)
         else {
             unreachable!("the node is a switch")
         };
         let slot = switch.slot;
-        switch.take(key).unwrap_or_else(|| {
+        switch.take(key, tag).unwrap_or_else(|| {
             let matches = self.with_growth(owner, |_, Growth { planner, plans, .. }| {
                 planner.has_case(&plans[&header.block()], slot, key)
             });

@@ -8,12 +8,14 @@ use super::known::{Known, Name, Task};
 use crate::base::hash::mix;
 use crate::compile::code::{Block, Exit, Source};
 use crate::heap::view::Stored;
-use crate::heap::{Heap, Kind, Lookup, Ref};
+use crate::heap::{Header, Heap, Kind, Lookup, Ref};
 use crate::library::store::Loose;
 use crate::library::variable::Level;
 
 /// The most arguments of an unevaluated application to spell out. The rest of it is named.
 pub(crate) const SPINE: usize = 8;
+
+const KIND_BITS: u32 = Header::KIND.count_ones();
 
 /// What the table is asked about. No object is an indirection.
 #[derive(Clone, Copy)]
@@ -108,7 +110,7 @@ impl Writer<'_> {
 
     #[inline(always)]
     fn code(&mut self, kind: Kind, number: u32) {
-        self.key.words.push(number << 4 | kind as u32);
+        self.key.words.push(number << KIND_BITS | kind as u32);
     }
 
     /// An application has one description, whether it is an object of its own or the code of a thunk.
@@ -128,7 +130,7 @@ impl Writer<'_> {
         let header = heap.header(object);
         let kind = header.kind();
         match kind {
-            Kind::Function | Kind::Thunk => {
+            Kind::Function | Kind::Thunk | Kind::Data => {
                 self.code(kind, code.block(header).twin.0);
                 heap.fields(object).iter().for_each(|&field| self.field(heap.reference(field)));
             }
@@ -187,7 +189,7 @@ impl Writer<'_> {
             self.field(heap.application(object).argument);
             (object, count) = (heap.resolve(heap.application(object).function), count + 1);
         }
-        self.key.words[start] |= (count as u32) << 4;
+        self.key.words[start] |= (count as u32) << KIND_BITS;
         object
     }
 

@@ -9,6 +9,7 @@ use crate::heap::view::Call;
 use crate::heap::{Kind, Ref};
 use crate::library::store::{Syntax, TermId};
 use crate::library::symbol::Meaning;
+use crate::worker::machine::symbol::DATA_WORDS;
 use crate::worker::machine::{Machine, Terms};
 
 /// The metavariables that rules have met in a call.
@@ -47,6 +48,7 @@ impl Machine {
 
     /// The neutral value or call `old`, with `copies` of some arguments. A call is to be tried again.
     fn copy_with(&mut self, old: Ref, copies: &IdMap<usize, Ref>) -> Ref {
+        let old = if self.heap.kind(old) == Kind::Data { self.spine_of(old) } else { old };
         let heap = &mut self.heap;
         let arguments: SmallVec<[Ref; 16]> = heap.arguments(heap.rigid(old)).collect();
         let (head, _) = heap.head(heap.rigid(old));
@@ -88,6 +90,8 @@ impl Machine {
             is_stale.insert(object.address(), has_changed);
             if has_changed {
                 survey.words += WORDS * (1 + self.heap.head(self.heap.rigid(object)).1);
+                survey.words +=
+                    if self.heap.kind(object) == Kind::Data { 2 * DATA_WORDS } else { 0 };
                 survey.stale.push((object, head));
             }
         }
@@ -120,14 +124,16 @@ impl Machine {
             }
             _ => (0..count, true),
         };
-        let arguments = heap.arguments(spine).skip(count - positions.end).take(positions.len());
-        let mut parts: SmallVec<[Ref; 4]> = arguments.collect();
+        let mut parts: SmallVec<[Ref; 4]> = match heap.kind(value) {
+            Kind::Data => heap.fields(value).iter().rev().map(|&it| heap.reference(it)).collect(),
+            _ => heap.arguments(spine).skip(count - positions.end).take(positions.len()).collect(),
+        };
         parts.retain(|part| {
             *part = heap.unglue(heap.resolve(*part));
             match heap.kind(*part) {
                 Kind::Symbol => true,
                 Kind::Call => heap.is_value(*part),
-                kind => is_deep && kind == Kind::Neutral,
+                kind => is_deep && matches!(kind, Kind::Neutral | Kind::Data),
             }
         });
         parts
