@@ -13,7 +13,7 @@ use crate::compile::code::{Constructor, NO_CENTRE};
 pub(super) fn share_tests<'a>(arena: &'a Bump, program: &mut Program<'a>) {
     let (tests, names) = (vec![None; program.vars as usize], (0..program.vars).collect());
     let (data, made) = Default::default();
-    let mut pass = Pass { arena, tests, names, data, made, vars: program.vars };
+    let mut pass = Pass { arena, tests, names, data, made, shared: 0, vars: program.vars };
     program.body = pass.body(program.body);
     program.vars = pass.vars;
 }
@@ -29,6 +29,8 @@ struct Pass<'a> {
     data: IdMap<(Constructor, Names), Var>,
     /// The tests that the bodies around the present one make, each with its variable if it is shared.
     made: IdMap<(Var, Names), Option<Var>>,
+    /// How many calls have been replaced.
+    shared: usize,
     vars: u32,
 }
 
@@ -38,11 +40,11 @@ impl<'a> Pass<'a> {
     }
 
     fn body(&mut self, mut body: Body<'a>) -> Body<'a> {
+        let before = self.shared;
         let arity = self.tests[body.head as usize].filter(|&arity| arity > 0);
         let Some(arguments) = arity.and_then(|arity| body.arguments.get(..arity)) else {
-            let arena = self.arena;
-            let lets = body.lets.iter().map(|&binding| self.binding(binding));
-            return Body { lets: arena.alloc_slice_fill_iter(lets), ..body };
+            let lets = Vec::from_iter(body.lets.iter().map(|&binding| self.binding(binding)));
+            return body.with_lets(&lets, self.shared != before, self.arena);
         };
         // The data that needs no other binding goes first. A thunk for the test stands after that, and
         // after its operands.
@@ -78,12 +80,13 @@ impl<'a> Pass<'a> {
                 .map(|shared| *shared.get_or_insert_with(|| std::mem::replace(vars, *vars + 1))),
         };
         if let Some(var) = shared {
+            self.shared += 1;
             let value = Value::Thunk(Body { lets: &[], head, arguments, steps: 0 });
             lets.extend(is_first.then_some(Let { var, value, centre: NO_CENTRE }));
             (body.head, body.arguments) = (var, &body.arguments[arguments.len()..]);
         }
         lets.extend(others);
-        Body { lets: self.arena.alloc_slice_copy(&lets), ..body }
+        body.with_lets(&lets, self.shared != before, self.arena)
     }
 
     fn binding(&mut self, mut binding: Let<'a>) -> Let<'a> {

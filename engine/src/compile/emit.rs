@@ -182,7 +182,7 @@ impl Emitter<'_, '_, '_> {
                 sources.extend(body.arguments.iter().rev().map(source));
                 (Exit::Enter(source(&body.head)), body.arguments.len(), body.steps)
             }
-            (Value::Stored(term, environment), _) => {
+            (Value::Stored(term, environment, _), _) => {
                 sources.extend(environment.iter().map(source));
                 heap_words += Heap::CELL_WORDS * environment.len();
                 (Exit::Stored(term), 0, 0)

@@ -23,7 +23,7 @@ pub(super) fn share_closed_calls<'a>(arena: &'a Bump, program: &mut Program<'a>)
 /// static too.
 pub(super) fn share_stored_data<'a>(arena: &'a Bump, program: &mut Program<'a>, store: &Store) {
     let share = |&binding: &Let<'a>| match binding.value {
-        Value::Stored(term, _) if store.node(term).is_closed() && store.node(term).is_normal() => {
+        Value::Stored(term, ..) if store.node(term).is_closed() && store.node(term).is_normal() => {
             let head = program.vars;
             program.vars += 1;
             let lets = arena.alloc([Let { var: head, ..binding }]);
@@ -52,6 +52,7 @@ impl<'a> Pass<'a, '_> {
     /// Gives the lowest level that `body` mentions too. It `repeats` if it lies in a function.
     fn body(&mut self, body: Body<'a>, depth: u32, repeats: bool) -> (Body<'a>, u32) {
         let (mut lets, mut lowest) = (Vec::with_capacity(body.lets.len()), STATIC);
+        let vars = self.program.vars;
         for &binding in body.lets {
             let (binding, level) = self.binding(binding, depth, repeats);
             lowest = lowest.min(level);
@@ -86,7 +87,7 @@ impl<'a> Pass<'a, '_> {
                 );
             }
         }
-        (Body { lets: self.arena.alloc_slice_copy(&lets), ..body }, lowest)
+        (body.with_lets(&lets, self.program.vars != vars, self.arena), lowest)
     }
 
     fn binding(&mut self, mut binding: Let<'a>, depth: u32, repeats: bool) -> (Let<'a>, u32) {

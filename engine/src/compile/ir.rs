@@ -2,6 +2,8 @@
 //!
 //! Its nesting is bounded (see [`Bounds`](crate::base::tuning::Bounds)), so the passes may recurse on it.
 
+use bumpalo::Bump;
+
 use crate::base::hash::IdMap;
 use crate::compile::code::Constructor;
 use crate::library::store::TermId;
@@ -45,8 +47,9 @@ pub(super) enum Value<'a> {
     /// A symbol or a literal, and whether it never reduces.
     Constant(TermId, bool),
     /// A term that is left to run from the store. Its environment is the first variable, extended
-    /// by the others. [`UNUSED`] stands for one that is empty or never looked at.
-    Stored(TermId, &'a [Var]),
+    /// by the others. [`UNUSED`] stands for one that is empty or never looked at. The flag says
+    /// whether it is an abstraction.
+    Stored(TermId, &'a [Var], bool),
 }
 
 /// A variable that is in scope everywhere, and means the empty environment.
@@ -70,6 +73,14 @@ pub(super) struct Program<'a> {
     pub(super) vars: u32,
     /// The abstraction that each parameter comes from, if that is asked for.
     pub(super) origins: IdMap<Var, TermId>,
+}
+
+impl<'a> Body<'a> {
+    /// This body with the bindings `lets`. Most bodies of a large program come through a pass as they
+    /// were, so they are copied only if it has `changed` something.
+    pub(super) fn with_lets(self, lets: &[Let<'a>], changed: bool, arena: &'a Bump) -> Self {
+        Body { lets: if changed { arena.alloc_slice_copy(lets) } else { self.lets }, ..self }
+    }
 }
 
 impl<'a> Value<'a> {
@@ -113,7 +124,7 @@ impl<'a> Value<'a> {
         let (first, rest) = match (self, self.body()) {
             (_, Some(body)) => (Some(body.head), body.arguments),
             (
-                Value::Stored(_, parts)
+                Value::Stored(_, parts, _)
                 | Value::Constructor(_, parts, _)
                 | Value::Neutral(parts)
                 | Value::Data(_, parts),

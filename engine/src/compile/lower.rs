@@ -10,9 +10,8 @@ use bumpalo::Bump;
 use super::ir::{Body, CONTEXT, Let, Program, TUPLE, UNUSED, Value, Var};
 use super::{Allowance, Settings, Subject};
 use crate::base::hash::IdMap;
-use crate::compile::code::NO_CENTRE;
-use crate::compile::code::{COMMON, DEFINITION};
-use crate::library::store::{Store, Syntax, TermId};
+use crate::compile::code::{COMMON, DEFINITION, NO_CENTRE};
+use crate::library::store::{Loose, LooseSets, Store, Syntax, TermId};
 use crate::library::variable::Index;
 
 /// What lowering keeps for each node, and for each entry of its table of shared nodes.
@@ -56,6 +55,7 @@ pub(super) fn lower<'a>(
         // What is entered often is code, however large.
         in_normal: is_hot,
         shared,
+        loose: LooseSets::default(),
         scope: Vec::new(),
         lets: Vec::new(),
         arguments: Vec::new(),
@@ -141,6 +141,7 @@ struct Lowering<'a, 's, 'o> {
     allowance: &'s mut Allowance<'o>,
     origins: IdMap<Var, TermId>,
     shared: IdMap<TermId, bool>,
+    loose: LooseSets,
     nodes_left: usize,
     captures_left: i64,
     /// Whether the present subterm lies in a normal one, which has been found small enough.
@@ -386,18 +387,38 @@ impl<'a> Lowering<'a, '_, '_> {
         self.captures_left -= bound as i64 * i64::from(depth);
         if self.captures_left < 0 || !self.allowance.spend(bound, 8 * bound) {
             self.nodes_left = 0;
-            return Value::Stored(term, &[UNUSED]);
+            return Value::Stored(term, &[UNUSED], false);
         }
         let mut environment = vec![if range > bound { CONTEXT } else { UNUSED }];
+        let listed = self.loose_indices(term);
         for index in (0..bound).rev() {
-            let used = node.may_mention(Index(index as u32));
+            let own = Index(index as u32);
+            let used =
+                listed.as_ref().map_or(node.may_mention(own), |listed| listed.contains(&own));
             environment.push(match self.scope[self.scope.len() - 1 - index] {
                 Binder::Plain(var) if used => var,
                 Binder::Knot(var) if used => self.ignoring_argument(var),
                 _ => UNUSED,
             });
         }
-        Value::Stored(term, self.arena.alloc_slice_copy(&environment))
+        let is_abstraction = matches!(node.syntax(), Syntax::Lam(_));
+        Value::Stored(term, self.arena.alloc_slice_copy(&environment), is_abstraction)
+    }
+
+    /// The loose indices of `term`, if it may be the tail of a deep literal and they are few. Its node has
+    /// only a bound, by which it would mention all the binders of the literal, and make those no data.
+    fn loose_indices(&mut self, term: TermId) -> Option<Vec<Index>> {
+        let mut todo = Vec::from_iter(self.store.node(term).is_normal().then_some(term));
+        while let Some(&next) = todo.last() {
+            if matches!(self.loose.get(self.store, next), Loose::Unknown) {
+                self.allowance.spend(1, NODE_BYTES).then_some(())?;
+                todo.extend(self.loose.learn(self.store, next).ok()?);
+            } else {
+                todo.pop();
+            }
+        }
+        let Loose::Exactly(indices) = self.loose.get(self.store, term) else { return None };
+        Some(indices.collect())
     }
 
     /// An `x` for which `x x` is `result`.

@@ -265,7 +265,9 @@ impl<'a> Pass<'a, '_, '_> {
                 Value::Constructor(tag, atoms(fields), origins)
             }
             Value::Neutral(parts) => Value::Neutral(atoms(parts)),
-            Value::Stored(term, environment) => Value::Stored(term, atoms(environment)),
+            Value::Stored(term, environment, is_value) => {
+                Value::Stored(term, atoms(environment), is_value)
+            }
             Value::Data(term, parts) => Value::Data(term, atoms(parts)),
             Value::Constant(..) => binding.value,
             Value::Function(parameters, body) => {

@@ -120,6 +120,16 @@ fn a_literal_is_data_however_deep_it_is() {
 }
 
 #[test]
+fn a_deep_literal_that_ends_in_a_variable_is_data_too() {
+    for depth in [200, 300, 600] {
+        let literal = format!(r"{}end{}", r"(\s z. s ".repeat(depth), ")".repeat(depth));
+        let walk = r"(\a. mul 10 100 (\x. less (x a a) a) true)";
+        let stats = cost(&format!(r"(\k. k zero k) (\end k. {walk} {literal})"), "false");
+        assert!(stats.regions < 30, "{depth}: {} regions, where each cell had one", stats.regions);
+    }
+}
+
+#[test]
 fn the_compilers_memory_does_not_grow_with_the_depth_of_data() {
     let [shallow, deep] = [10, 200].map(|depth| {
         let list = |first: u64| {

@@ -28,6 +28,7 @@ impl<'a> Pass<'a, '_, '_> {
         )?;
         let may_move = |value: Value<'_>| match value {
             Value::Function(..) => taken == 0 && (depth == 0 || depth == self.letrec.depth),
+            Value::Stored(.., is_abstraction) => is_abstraction,
             _ => value.is_evaluated(),
         };
         self.lets[body.first..].iter().all(|binding| may_move(binding.value)).then_some(())?;
