@@ -20,7 +20,13 @@ pub(super) fn flatten<'a>(
         Syntax::Symbol(symbol) => usize::from(symbols[symbol].fields),
         _ => 0,
     };
-    let mut pass = Pass { arena, fields, spines: IdMap::default(), vars: program.vars };
+    let mut pass = Pass {
+        arena,
+        fields,
+        spines: IdMap::default(),
+        chains: IdMap::default(),
+        vars: program.vars,
+    };
     program.body = pass.body(program.body);
     program.vars = pass.vars;
 }
@@ -31,6 +37,9 @@ struct Pass<'a, F> {
     fields: F,
     /// The variables that are a constant with fewer arguments than that: it, and the parts so far.
     spines: IdMap<Var, (TermId, &'a [Var])>,
+    /// For each variable that has become data: the chain that it was, in case it has further arguments.
+    /// The function of a neutral value is never data.
+    chains: IdMap<Var, Var>,
     vars: u32,
 }
 
@@ -42,35 +51,46 @@ impl<'a, F: Fn(TermId) -> usize> Pass<'a, F> {
         Some((term, self.arena.alloc_slice_copy(&[parts, arguments].concat()), lacking))
     }
 
+    fn fresh(&mut self) -> Var {
+        self.vars += 1;
+        self.vars - 1
+    }
+
     fn body(&mut self, mut body: Body<'a>) -> Body<'a> {
-        let mut lets = Vec::from_iter(body.lets.iter().map(|&binding| self.binding(binding)));
+        let mut lets = Vec::with_capacity(body.lets.len());
+        body.lets.iter().for_each(|&binding| self.binding(binding, &mut lets));
         if let Some((term, parts, 0)) = self.apply(body.head, body.arguments) {
-            (body.head, body.arguments, self.vars) = (self.vars, &[], self.vars + 1);
+            (body.head, body.arguments) = (self.fresh(), &[]);
             lets.push(Let { var: body.head, value: Value::Data(term, parts), centre: NO_CENTRE });
         }
         Body { lets: self.arena.alloc_slice_copy(&lets), ..body }
     }
 
-    fn binding(&mut self, mut binding: Let<'a>) -> Let<'a> {
+    fn binding(&mut self, mut binding: Let<'a>, lets: &mut Vec<Let<'a>>) {
+        let is_flat = |term| (1..Header::MAX_SMALL_SIZE).contains(&(self.fields)(term));
         match &mut binding.value {
-            &mut Value::Constant(term, true)
-                if (1..Header::MAX_SMALL_SIZE).contains(&(self.fields)(term)) =>
-            {
+            &mut Value::Constant(term, true) if is_flat(term) => {
                 self.spines.insert(binding.var, (term, self.arena.alloc([binding.var])));
             }
             &mut Value::Neutral(&[function, argument]) => match self.apply(function, &[argument]) {
-                Some((term, parts, 0)) => binding.value = Value::Data(term, parts),
+                Some((term, parts, 0)) => {
+                    let chain = self.fresh();
+                    self.chains.insert(binding.var, chain);
+                    lets.push(Let { var: chain, ..binding });
+                    binding.value = Value::Data(term, parts);
+                }
                 Some((term, parts, _)) => _ = self.spines.insert(binding.var, (term, parts)),
-                None => {}
+                None => {
+                    let function = self.chains.get(&function).copied().unwrap_or(function);
+                    binding.value = Value::Neutral(self.arena.alloc([function, argument]));
+                }
             },
             Value::Function(_, body)
             | Value::Thunk(body)
             | Value::Fixpoint(_, body)
-            | Value::Invariant(body) => {
-                *body = self.body(*body);
-            }
+            | Value::Invariant(body) => *body = self.body(*body),
             _ => {}
         }
-        binding
+        lets.push(binding);
     }
 }

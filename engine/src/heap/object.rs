@@ -61,7 +61,7 @@ pub(crate) enum Kind {
     /// A cell of an environment, which is never entered.
     Environment,
     /// A constant with the arguments that rules match it with, in one object: those arguments. It is a
-    /// value to a rule. For anyone else it is a thunk, whose value is the `Neutral` that it stands for.
+    /// value to rules and to read-back. Anyone else who evaluates it gets the `Neutral` that it stands for.
     Data,
 }
 

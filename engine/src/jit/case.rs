@@ -91,13 +91,10 @@ impl Builder<'_> {
             expect(self, function, tested, header);
         }
         let (code, header) = (self.program.code, case.header);
-        let is_successor = matches!(header.kind(), Kind::Function | Kind::Data)
+        let is_successor = header.kind() == Kind::Function
             && (header.first_field(), header.small_size()) == (1, 2);
         let root = code.block(self.root);
-        if is_successor
-            && (root.recursive || root.node.is_some())
-            && path.entered.len() <= LOOP_BLOCKS
-        {
+        if is_successor && root.recursive && path.entered.len() <= LOOP_BLOCKS {
             fork.state.load_next_cell(&mut self.region.graph, path.head);
         }
         self.resume(fork);

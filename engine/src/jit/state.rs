@@ -212,9 +212,6 @@ impl State {
         for object in &mut self.objects {
             if let Object::Real(real) = object {
                 (real.position, real.fields) = (None, None);
-                // The callee may put its spine in its place.
-                let was_data = real.layout.take_if(|it| it.header.kind() == Kind::Data).is_some();
-                real.is_value &= !was_data;
             }
         }
     }

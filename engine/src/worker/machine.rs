@@ -256,6 +256,13 @@ impl Machine {
     /// Reduces the current object, applied to the arguments on the stack.
     #[inline(always)]
     pub(crate) fn run(&mut self, terms: Terms<'_>) -> Result<(), Halt> {
+        self.run_to_data(terms)?;
+        if self.heap.kind(self.current) == Kind::Data { Ok(self.spell_out()?) } else { Ok(()) }
+    }
+
+    /// The same, but the result may be [data](Kind::Data).
+    #[inline(always)]
+    pub(crate) fn run_to_data(&mut self, terms: Terms<'_>) -> Result<(), Halt> {
         self.may_collect();
         if self.profiler.is_some() {
             return self.run_profiled(terms);

@@ -165,7 +165,7 @@ impl Reader<'_> {
 
     #[inline(always)]
     fn evaluate(&mut self) -> Result<(), Halt> {
-        self.comparer.evaluate(
+        self.comparer.evaluate_to_data(
             self.machine,
             Terms { store: self.store, symbols: self.symbols },
             self.depth,
@@ -221,7 +221,7 @@ impl Reader<'_> {
                 fresh = self.reduce()?;
                 continue;
             }
-            if kind == Kind::Neutral
+            if matches!(kind, Kind::Neutral | Kind::Data)
                 && !object.is_open()
                 && self.remembers()
                 && let Some(term) = self.remember(object)?
@@ -240,6 +240,10 @@ impl Reader<'_> {
             fresh = true;
             match kind {
                 Kind::Neutral => fresh = self.split(object)?,
+                Kind::Data => {
+                    let constant = self.machine.constant_of(object);
+                    return Ok(self.await_fields(object).map(|()| constant)?);
+                }
                 Kind::Call if self.machine.heap.is_value(object) => match self.is_applied() {
                     true => self.reapply(),
                     false => self.machine.current = self.machine.heap.call(object).spine,
@@ -326,6 +330,12 @@ impl Reader<'_> {
         match heap.kind(object) {
             Kind::Variable => self.variable(heap.level(object)),
             Kind::Integer => Ok(literal(self.machine, self.store, object)),
+            // A rule that has been stopped may still have this for a variable that it does not use.
+            // Any closed term will do in its place.
+            _ if heap.term(object) == TermId::NONE => {
+                let variable = self.store.var(Index(0));
+                Ok(self.store.lam(variable))
+            }
             _ => Ok(heap.term(object)),
         }
     }

@@ -10,6 +10,7 @@ mod definitions;
 mod depth;
 mod differences;
 mod families;
+mod flat;
 mod generate;
 mod gluing;
 mod graphs;

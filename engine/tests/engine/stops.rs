@@ -3,7 +3,7 @@
 use std::thread;
 use std::time::Duration;
 
-use lamnorm_engine::value::{Env, Quote};
+use lamnorm_engine::value::{Env, Forced, Quote};
 use lamnorm_engine::{Error, Limits, Options, Stop, Term};
 
 use crate::world::{Setup, Tuned, World, generous};
@@ -294,4 +294,25 @@ fn the_compiler_looks_at_the_clock() {
     let options = Options::new().limits(Limits::none().with_time(Duration::ZERO));
     assert_eq!(world.normalize_with(term, &options), Err(Stop::Time.into()));
     assert!(world.work() < 10_000, "{}", world.work());
+}
+
+#[test]
+fn a_rule_with_an_unused_variable_can_be_quoted_at_any_step() {
+    for (steps, mut world) in (0..8).flat_map(|steps| World::each().map(move |it| (steps, it))) {
+        world.symbols("second delayed");
+        world.rewrite(&[
+            "[unused x y other] second (Pair x y) --> y",
+            "[p] delayed p --> Succ (second p)",
+        ]);
+        let (term, b) = (world.read("delayed (Pair a b)"), world.read("b"));
+        let (value, options) = (world.eval(term, Env::EMPTY).unwrap(), world.options.clone());
+        let Ok(Forced::Neutral { spine, .. }) = world.force(value) else { panic!() };
+        let call = spine.get(0).unwrap();
+        world.start_values(&options.clone().limits(Limits::none().with_steps(steps)));
+        _ = world.quote(call, Env::EMPTY, Quote::Normal);
+        world.start_values(&options);
+        let rest = world.quote(call, Env::EMPTY, Quote::Lazy).unwrap();
+        assert!(!world.subterms(rest).into_iter().any(|part| part.index() >= world.term_count()));
+        assert_eq!(world.normalize_with(rest, &options), Ok(b), "{steps} steps");
+    }
 }

@@ -24,6 +24,20 @@ impl Tables {
         }
     }
 
+    /// The same, but the value may be [data](crate::heap::Kind::Data).
+    #[inline(always)]
+    pub(crate) fn evaluate_to_data(
+        &mut self,
+        machine: &mut Machine,
+        terms: Terms<'_>,
+        depth: Level,
+    ) -> Result<(), Halt> {
+        match machine.run_to_data(terms) {
+            Err(Halt::Question) => self.answer_questions(machine, terms, depth),
+            outcome => outcome,
+        }
+    }
+
     #[cold]
     fn answer_questions(
         &mut self,

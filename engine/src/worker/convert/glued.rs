@@ -46,6 +46,7 @@ impl Comparison<'_> {
         let ends = sides.each(|side| heap.unglue(side));
         ends.into_iter().enumerate().find(|&(_, end)| match heap.kind(end) {
             Kind::Integer | Kind::Constant => true,
+            Kind::Data => heap.fields(end).len() == 1,
             kind => kind == Kind::Neutral && heap.applies_leaf(end),
         })
     }

@@ -3,7 +3,7 @@
 use super::Machine;
 use crate::compile::code::{Constructor, Exit, Source};
 use crate::heap::{Heap, Kind, Ref};
-use crate::library::store::Store;
+use crate::library::store::{Store, TermId};
 use crate::worker::memo::View;
 
 impl Machine {
@@ -39,6 +39,12 @@ impl Machine {
         let block = self.code.block(self.heap.header(function));
         let lacking = given.len() + 1..=block.arity as usize;
         matches!(block.exit, Exit::Enter(head) if head.local().is_ok_and(|at| lacking.contains(&at)))
+    }
+
+    /// The constant that `data` applies.
+    #[inline(always)]
+    pub(crate) fn constant_of(&self, data: Ref) -> TermId {
+        self.code.constant(self.heap.header(data))
     }
 
     /// The function that `thunk` calls and its arguments from the last, if it does nothing else and has

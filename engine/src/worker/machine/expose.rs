@@ -1,6 +1,5 @@
 //! Looking inside a closure without reducing it, for the forms that leave work undone.
 
-use super::symbol::DATA_WORDS;
 use super::walk::CLOSURE_WORDS;
 use super::{Bodies, Halt, Machine, Terms};
 use crate::Stop;
@@ -67,9 +66,7 @@ impl Machine {
         }
         let header = self.heap.header(self.current);
         if header.kind() == Kind::Data {
-            self.reserve(DATA_WORDS, 0)?;
-            self.current = self.spell_out(self.current);
-            return Ok(());
+            return Ok(self.spell_out()?);
         }
         if let Kind::Function | Kind::Thunk = header.kind() {
             let block = self.code.block(header);

@@ -307,7 +307,7 @@ impl Machine {
         {
             self.reserve(DATA_WORDS, 0)?;
             let data = self.heap.resolve(self.stack.pop());
-            let spine = self.spell_out(data);
+            let spine = self.spine_of(data);
             self.stack.push(spine);
             return Ok(true);
         }

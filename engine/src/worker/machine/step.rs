@@ -1,6 +1,5 @@
 //! The interpreter: what it is to enter each kind of object.
 
-use super::symbol::DATA_WORDS;
 use super::{Halt, Machine, Terms};
 use crate::Stop;
 use crate::attribution::is_definition;
@@ -49,10 +48,6 @@ impl Machine {
                         return Ok(());
                     }
                 }
-                Kind::Data if applied || self.stack.frame() == Frame::Caller => {
-                    self.reserve(DATA_WORDS, 0)?;
-                    self.current = self.spell_out(self.current);
-                }
                 Kind::Call if !self.heap.call(self.current).stuck => {
                     self.enter_call::<PROFILE>(terms)?
                 }
@@ -72,7 +67,8 @@ impl Machine {
                 }
                 Kind::Call => self.apply_stuck_call(terms)?,
                 Kind::Glued => self.apply_glued()?,
-                Kind::Neutral | Kind::Variable | Kind::Constant | Kind::Integer | Kind::Data => {
+                Kind::Data => self.spell_out()?,
+                Kind::Neutral | Kind::Variable | Kind::Constant | Kind::Integer => {
                     self.reserve(APPLICATION_WORDS, 0)?;
                     self.current = self.heap.neutral(self.current, self.stack.pop());
                 }

@@ -12,24 +12,22 @@ use crate::heap::{Header, Heap, Kind, Ref};
 use crate::library::store::{SymbolId, Syntax, TermId};
 use crate::library::symbol::Meaning;
 
-/// The most words that [`Machine::spell_out`] takes.
+/// The most words that [`Machine::spine_of`] takes.
 pub(super) const DATA_WORDS: usize = APPLICATION_WORDS * Header::MAX_SMALL_SIZE;
 
 impl Machine {
+    /// Replaces the current object, which is data, by the neutral value that it stands for.
+    pub(super) fn spell_out(&mut self) -> Result<(), Stop> {
+        self.reserve(DATA_WORDS, 0)?;
+        self.current = self.spine_of(self.current);
+        Ok(())
+    }
+
     /// The neutral value that `data` stands for.
     pub(super) fn spine_of(&mut self, data: Ref) -> Ref {
         let mut spine = self.heap.constant(self.code.constant(self.heap.header(data)));
         for position in 0..self.heap.fields(data).len() {
             spine = self.heap.neutral(spine, self.heap.reference(self.heap.fields(data)[position]));
-        }
-        spine
-    }
-
-    /// The same, but it takes the place of `data` unless that is static.
-    pub(super) fn spell_out(&mut self, data: Ref) -> Ref {
-        let spine = self.spine_of(data);
-        if !self.heap.is_static(data) {
-            self.heap.update(data, spine);
         }
         spine
     }

@@ -115,7 +115,7 @@ impl Machine {
             && !matches!(self.heap.kind(self.current), Kind::Term | Kind::Lambda | Kind::Call)
             && self.call_native::<PROFILE>(false)
             && self.stack.is_empty()
-            && self.heap.kind(self.current).is_value()
+            && self.heap.kind(self.current).is_operand()
             && !self.is_matching()
     }
 

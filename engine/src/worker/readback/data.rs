@@ -144,11 +144,17 @@ impl Reader<'_> {
         if self.depth >= Level::FIRST_PROBE {
             return Err(Stop::Handles);
         }
+        self.await_fields(object)?;
+        Ok(self.store.var(Index((constructor.arity() - 1 - constructor.chosen()) as u32)))
+    }
+
+    /// Lets the fields of `object` wait, as the arguments of the term that is finished next.
+    #[inline]
+    pub(super) fn await_fields(&mut self, object: Ref) -> Result<(), Stop> {
         let (heap, held) = (&self.machine.heap, &mut self.machine.held);
         let fields = heap.fields(object);
         fields.iter().rev().for_each(|&field| held.push(heap.reference(field)));
         self.tables.frames.extend(std::iter::repeat_n(Frame::Argument.pack(), fields.len()));
-        (0..fields.len()).try_for_each(|_| self.poll())?;
-        Ok(self.store.var(Index((constructor.arity() - 1 - constructor.chosen()) as u32)))
+        (0..fields.len()).try_for_each(|_| self.poll())
     }
 }
