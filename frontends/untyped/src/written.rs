@@ -4,7 +4,10 @@
 //! term, which is built only on request: the body of each abstraction has a cost centre, whose id is
 //! the position of the binder's name in a table.
 
-use std::{collections::HashMap, sync::Arc};
+use std::{
+    collections::{HashMap, HashSet},
+    sync::Arc,
+};
 
 use lamnorm_engine::{Engine, Term, View};
 
@@ -85,6 +88,30 @@ impl Written {
         let descendants =
             origins.iter().filter_map(|(result, origin)| Some((*result, *inherited.get(origin)?)));
         inherited.extend(descendants.collect::<Vec<_>>());
+        BinderNames { table: self.names.table.clone(), inherited }
+    }
+
+    /// The names for an ordinary `term` that has the form of the twin, although symbols may stand for
+    /// some of its parts. Each abstraction takes the name that is written in its place. The time follows
+    /// the size of `term`, and not that of the definitions which its symbols stand for.
+    pub fn names_by_place(&self, engine: &Engine, term: Term) -> BinderNames {
+        let (mut inherited, mut seen) = (HashMap::new(), HashSet::new());
+        let mut pending = vec![(term, self.term)];
+        while let Some((term, twin)) = pending.pop() {
+            match (engine.view(term), engine.view(twin)) {
+                (View::App(..) | View::Lam(_), View::Symbol(_)) => {
+                    pending.extend(engine.definition(twin).map(|body| (term, body)));
+                }
+                (_, View::CostCentre(_, body)) => pending.push((term, body)),
+                _ if !seen.insert(term) => {}
+                (View::App(f, a), View::App(g, b)) => pending.extend([(f, g), (a, b)]),
+                (View::Lam(body), View::Lam(other)) => {
+                    inherited.extend(label(engine, twin).map(|id| (term, id)));
+                    pending.push((body, other));
+                }
+                _ => {}
+            }
+        }
         BinderNames { table: self.names.table.clone(), inherited }
     }
 }

@@ -27,6 +27,30 @@ fn a_residual_can_be_read_again() {
 }
 
 #[test]
+fn digits_in_a_residual_are_read_back_as_the_same_numeral() {
+    let three = r"(\f x. f (f (f x)))";
+    let own =
+        format!("--numerals {}/../encodings/examples/ternary.lam", env!("CARGO_MANIFEST_DIR"));
+    for (flags, program) in
+        [("", format!("3 = \\x. x x\n\\g. g 3 3 {three}")), (&own, format!("\\g. g {three}"))]
+    {
+        let residual = run(&format!("norm -q --residual {flags}"), &program).success();
+        let normal = |text: &str| run(&format!("norm -q {flags}"), text).success();
+        assert_eq!(normal(&residual), normal(&program), "{residual}");
+    }
+}
+
+/// With work in the square of their number, so many definitions would take minutes.
+#[test]
+fn each_of_many_definitions_keeps_its_binder_names() {
+    let line = |i: usize| format!("d{i} = \\x{i}. x{i} d{0} (\\y{i}. y{i}) d{0}", i - 1);
+    let program = (1..=5000).fold("d0 = \\x. x x\n".to_owned(), |text, i| text + &line(i) + "\n");
+    let residual = run("norm -q --residual", program + "d5000").success();
+    assert_eq!(residual.lines().filter(|line| line.starts_with("let d")).count(), 5001);
+    assert!(residual.contains("let d77 = \\x77. x77 d76 t1 d76 in\n"), "{}", &residual[..200]);
+}
+
+#[test]
 fn residuals_tell_whether_an_interpreter_is_jones_optimal() {
     for (interpreter, code) in [("run", 0), ("tagged", 1)] {
         let terms = [format!("{PROGRAM}{interpreter} [plus]"), format!("{PROGRAM}plus")];
