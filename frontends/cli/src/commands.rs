@@ -1,7 +1,7 @@
 //! The subcommands, one a file.
 
 mod bench;
-mod check;
+pub mod check;
 mod completions;
 mod convert;
 mod eq;
@@ -56,7 +56,7 @@ enum Command {
     Repl(repl::Args),
     /// Measure encodings: sweep encoding × workload × size
     Bench(bench::Args),
-    /// Type-check programs of typed calculi and Dedukti libraries, and run their assertions
+    /// Type-check programs of typed calculi, Dedukti libraries and exports of Lean
     Check(check::Args),
     /// Print a typed program in the target language of its calculus
     Translate(translate::Args),

@@ -13,6 +13,9 @@ const PROCESS_OVERHEAD: u64 = 24 << 20;
 const ENGINE_OVERHEAD: u64 = 16 << 20;
 /// Room for the huge pages of which an engine's arrays use only a part.
 const HUGE_PAGE_OVERHEAD: u64 = 24 << 20;
+/// The most that `--jobs` takes. Each job has a share of the memory, so with far more jobs than any
+/// machine has cores, a share would hold nothing.
+pub const MAX_JOBS: i64 = 1024;
 
 #[derive(clap::Args, Clone)]
 #[command(next_help_heading = "Limits")]

@@ -46,7 +46,7 @@ pub fn open(path: &Path) -> Result<(&'static Language, Source), Failure> {
             |language: &Language| format!(".{} ({})", language.extension(), language.name());
         let known: Vec<_> = Language::all().iter().map(known).collect();
         let message = format!(
-            "not a file of a typed calculus\nhelp: the extension says which: {}; `check` also takes .dk (Dedukti)",
+            "not a file of a typed calculus\nhelp: the extension says which: {}; `check` also takes .dk (Dedukti) and .ndjson (Lean)",
             known.join(", ")
         );
         return Err(Failure::usage(message).at(path.display()));

@@ -8,6 +8,7 @@ use clap::error::{ContextKind, ErrorKind};
 use lamnorm_typed::Language;
 use lamnorm_untyped::Format;
 
+use crate::commands::check;
 use crate::failure::{self, Failure, Outcome, Status};
 use crate::output::STDOUT;
 
@@ -45,7 +46,7 @@ pub fn missing_command(error: &clap::Error, words: &[OsString]) -> Option<Failur
             let path = Path::new(&**first);
             match SYNONYMS.iter().find(|(others, _)| others.contains(&&**first)) {
                 Some(&(_, command)) => (command, rest),
-                None if Language::of(path).is_some() => ("check", &words[..]),
+                None if path != "-" && check::takes(path) => ("check", &words[..]),
                 None if Format::of_path(path) == Some(Format::Blc8) => ("run", &words[..]),
                 None if Format::of_path(path).is_some() || path.is_file() || is_term(first) => {
                     ("norm", &words[..])

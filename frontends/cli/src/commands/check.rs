@@ -8,10 +8,11 @@ use std::num::NonZero;
 use std::path::{Path, PathBuf};
 
 use lamnorm_engine::Limits;
+use lamnorm_typed::Language;
 
 use self::dedukti::Modules;
 use crate::failure::{Failure, Outcome, Status};
-use crate::limits::LimitFlags;
+use crate::limits::{LimitFlags, MAX_JOBS};
 use crate::typed::ValuesFlag;
 
 #[derive(clap::Args)]
@@ -41,8 +42,8 @@ pub struct Args {
     no_native: bool,
 
     /// The number of threads for Dedukti and Lean [default: all cores]
-    #[arg(short, long, value_name = "N")]
-    jobs: Option<NonZero<usize>>,
+    #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MAX_JOBS))]
+    jobs: Option<u16>,
 
     /// Do not say that a file is correct, and show no warning
     #[arg(short, long)]
@@ -64,8 +65,14 @@ pub struct Args {
 
 impl Args {
     fn jobs(&self) -> usize {
-        self.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZero::get)
+        let cores = || std::thread::available_parallelism().map_or(1, NonZero::get);
+        self.jobs.map_or_else(cores, usize::from)
     }
+}
+
+/// Whether the extension of `path` is one that this command takes.
+pub fn takes(path: &Path) -> bool {
+    Language::of(path).is_some() || dedukti::is_module(path) || lean::is_export(path)
 }
 
 pub fn run(args: Args) -> Outcome {

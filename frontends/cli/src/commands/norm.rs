@@ -12,7 +12,7 @@ use crate::extension;
 use crate::failure::{Failure, Outcome};
 use crate::input::{Entry, InputFlags, SyntaxFlags};
 use crate::json::Object;
-use crate::limits::LimitFlags;
+use crate::limits::{LimitFlags, MAX_JOBS};
 use crate::method::MethodFlags;
 use crate::output::{Output, Sink};
 
@@ -30,7 +30,7 @@ pub struct Args {
     output: Option<PathBuf>,
 
     /// Normalize this many terms at once, in equal shares of the memory; 0 is one for each core
-    #[arg(short, long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(..=1024))]
+    #[arg(short, long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(..=MAX_JOBS))]
     jobs: u16,
 
     #[command(flatten)]

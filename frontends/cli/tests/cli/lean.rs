@@ -22,6 +22,7 @@ fn the_exit_code_is_the_verdict() {
     assert_eq!(run("check -", wrong).failure(1, &words), "");
     run("check -", &TOUR[..1000]).failure(2, &["<stdin>:", "cut short"]);
     run("check none.ndjson", "").failure(2, &["cannot read none.ndjson"]);
+    run("check -j 100000 -", "").failure(2, &["--jobs", "1..=1024"]);
     run("check --max-steps 5 -", TOUR).failure(3, &["--max-steps"]);
 }
 

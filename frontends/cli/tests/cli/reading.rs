@@ -100,6 +100,8 @@ fn a_wrong_command_line_is_told_the_right_one() {
         ("eval", "`lamnorm norm`"),
         ("eval 'f x'", "`lamnorm norm -e 'f x'`"),
         ("-e x", "`lamnorm norm -e x`"),
+        ("a.dk", "`lamnorm check a.dk`"),
+        ("a.ndjson", "`lamnorm check a.ndjson`"),
         ("nrom", "'norm'"),
         ("norm square.lam pairs.lam", "second file"),
     ] {
