@@ -7,6 +7,8 @@ use crate::export::{Hint, Part, QuotKind, Safety};
 
 pub const NO_EXPORT: &str =
     "it does not start with the line {\"meta\": …} of an export of lean4export";
+const NO_TEXT: &str =
+    "it is not text in UTF-8; unpack an export that is compressed, and convert one in UTF-16";
 
 pub enum Line {
     Version(String),
@@ -210,6 +212,7 @@ impl Line {
             let message = error.to_string();
             let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
             match error.is_eof() {
+                _ if is_first && str::from_utf8(text).is_err() => NO_TEXT.into(),
                 _ if is_first => NO_EXPORT.into(),
                 true => "the line is cut short".into(),
                 false => format!("{cause}, at column {}", error.column()),

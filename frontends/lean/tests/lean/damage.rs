@@ -46,6 +46,9 @@ fn only_the_known_formats_are_read() {
     assert!(version("3.2.0").is_ok());
     refusal(version("3.0.0"), ErrorKind::Unreadable, "the format is 3.0.0");
     refusal(version("3.10.0"), ErrorKind::Unreadable, "the format is 3.10.0");
+    for start in [&b"\xfd7zXZ\0\0"[..], b"\x1f\x8b\x08", b"\xff\xfe{\0\"\0"] {
+        refusal(check(start), ErrorKind::Unreadable, "not text in UTF-8");
+    }
     refusal(check("\n"), ErrorKind::Unreadable, "empty");
     refusal(check("2.0.0\n1 #NS 0 Nat\n"), ErrorKind::Unreadable, "does not start with");
     refusal(check(TOUR.split_once('\n').unwrap().1), ErrorKind::Unreadable, "does not start with");

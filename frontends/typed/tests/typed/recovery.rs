@@ -44,6 +44,7 @@ fn a_declaration_with_an_error_keeps_its_type() {
 fn the_names_of_a_failed_statement_cause_no_more_errors() {
     for (extension, text) in [
         ("fomega", "import nats;\nprint succ zero;"),
+        ("fomega", "\u{1b}[32mdecl id = ΛA. λx:A. x;\nprint id;"),
         ("lm1", "datatype T = A of itn | B;\ndecl t : T = B;"),
         ("sdp", "signature c : itn → b;\nprint c 1;"),
         ("self", "closure { T : * = ιx. U; t : T = λx. x; };\nprint t;"),

@@ -157,6 +157,8 @@ impl<'a, F: Copy> Parser<'a, F> {
     fn declares(&self, first: usize, statement: &Statement<'a, F>) -> Declares<'a> {
         match (self.tokens[first].0, statement) {
             (Token::Symbol("import"), _) | (_, Statement::ImportFile(_)) => Declares::Anything,
+            // The lexer has passed over the rest of that line, with whatever it declares.
+            (Token::Flaw(_), _) => Declares::Anything,
             (Token::Symbol("decl"), _) => {
                 self.names_since(first).next().map_or(Declares::Nothing, Declares::Name)
             }
