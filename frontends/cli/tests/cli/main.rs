@@ -21,6 +21,7 @@ mod profile_data;
 mod profile_files;
 mod profile_levels;
 mod reading;
+mod released;
 mod repl;
 mod residual;
 mod run;

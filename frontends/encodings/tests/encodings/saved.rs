@@ -66,6 +66,25 @@ fn new_fields_come_after_those_of_the_first_release() {
 }
 
 #[test]
+fn rows_of_the_second_release_keep_all_their_fields() {
+    let (old_json, old_csv) =
+        (include_str!("second-release.jsonl"), include_str!("second-release.csv"));
+    for text in [old_json, old_csv] {
+        let Saved { rows, torn, .. } = read(text);
+        assert_eq!((rows.len(), torn), (16, false));
+        assert_eq!(rows[15].encoding_source.as_deref(), Some("import scott\n"));
+        let page = report(&rows);
+        assert!(page.contains("lamnorm bench chain.lam") && page.contains("import scott"));
+    }
+    for (old, new) in old_csv.lines().zip(csv(&read(old_csv).rows).lines()) {
+        assert!(new.starts_with(&format!("{old},")), "{new}");
+    }
+    for (old, new) in old_json.lines().zip(json(&read(old_json).rows).lines()) {
+        assert!(new.starts_with(old.trim_end_matches('}')), "{new}");
+    }
+}
+
+#[test]
 fn a_row_records_how_it_was_made() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("w.lam");
