@@ -7,7 +7,8 @@ use lamnorm_fuzz::limits;
 use libfuzzer_sys::fuzz_target;
 
 fuzz_target!(|bytes: &[u8]| {
-    let mut file = [b"LAMNORM\0\x02\0\0\0", bytes].concat();
+    // The input starts at the version of the format.
+    let mut file = [b"LAMNORM\0", bytes].concat();
     file.extend(crc32fast::hash(&file).to_le_bytes());
     let mut engine = Engine::new();
     let before = engine.term_count();
