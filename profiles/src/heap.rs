@@ -107,5 +107,6 @@ fn site(frame: &str) -> Option<String> {
     let function = frame.split_once(": ")?.1.rsplit_once(" (")?.0;
     let path = function.trim_start_matches('<').strip_prefix("lamnorm_engine::")?;
     let path = path.split_once("<impl ").map_or(path, |(_, owner)| owner);
-    (!path.starts_with("reserve::")).then(|| path.replace("lamnorm_engine::", "").replace('>', ""))
+    (!path.starts_with("base::reserve::"))
+        .then(|| path.replace("lamnorm_engine::", "").replace('>', ""))
 }
