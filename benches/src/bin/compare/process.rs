@@ -1,6 +1,5 @@
 //! Every measurement is a process of its own: it starts with fresh memory, and can be stopped.
 
-use std::env;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -9,7 +8,7 @@ use std::thread::sleep;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow};
-use lamnorm_benches::system::{MEMORY_LIMIT, peak_kib};
+use lamnorm_benches::system::{MEMORY_LIMIT, on_path, peak_kib};
 
 /// The time that a process gets for its answer, once it has reported its time.
 const GRACE: Duration = Duration::from_secs(60);
@@ -71,11 +70,6 @@ pub fn version(program: &str, flag: &str) -> Option<String> {
     Some(text.lines().next()?.to_owned()).filter(|_| output.status.success())
 }
 
-pub fn is_on_path(program: &str) -> bool {
-    let path = env::var_os("PATH").unwrap_or_default();
-    env::split_paths(&path).any(|folder| folder.join(program).is_file())
-}
-
 /// A command for `program` with a stack of that many MiB, or else as large as the system allows.
 pub fn with_stack(program: &Path, mebibytes: Option<u32>) -> Command {
     let wanted = mebibytes.map(|size| format!("ulimit -s {} ||", size << 10)).unwrap_or_default();
@@ -131,7 +125,7 @@ impl Runner {
 
     /// The instructions that `command` executes, by valgrind's count.
     pub fn instructions(&self, command: &Command) -> Result<u64, Miss> {
-        if !is_on_path("valgrind") {
+        if on_path("valgrind").is_none() {
             return Err(Miss::NotInstalled);
         }
         let mut valgrind = Command::new("valgrind");

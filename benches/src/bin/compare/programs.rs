@@ -7,9 +7,10 @@ use std::process::Command;
 
 use anyhow::{Context, Result};
 use lamnorm_benches::figures::{Table, ratio};
+use lamnorm_benches::system::on_path;
 
 use crate::contest::{Timing, agree, checked};
-use crate::process::{Miss, Report, Runner, is_on_path, with_stack};
+use crate::process::{Miss, Report, Runner, with_stack};
 use crate::standings::{cell, speed_up};
 
 struct Program {
@@ -70,7 +71,7 @@ pub struct Machines<'a> {
 
 /// The table for the programs that `checkouts` has, and whether all outputs agreed.
 pub fn measure(runner: &Runner, checkouts: &Path, machines: &Machines) -> Result<(String, bool)> {
-    let uni = match (machines.with_uni, is_on_path("uni")) {
+    let uni = match (machines.with_uni, on_path("uni").is_some()) {
         (false, _) => Err(Miss::NotRun),
         (true, false) => Err(Miss::NotInstalled),
         (true, true) => Ok(()),

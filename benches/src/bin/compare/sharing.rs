@@ -6,11 +6,12 @@ use std::process::Command;
 use anyhow::Result;
 use lamnorm_benches::figures::{Table, count};
 use lamnorm_benches::folder;
+use lamnorm_benches::system::on_path;
 use lamnorm_engine::{Engine, Term, View};
 
 use crate::contest::{agree, checked, expected};
 use crate::job::Job;
-use crate::process::{Miss, Report, Runner, is_on_path};
+use crate::process::{Miss, Report, Runner};
 use crate::standings::cell;
 use crate::worker::{Mode, Task};
 
@@ -31,7 +32,7 @@ fn job(name: &str) -> Job {
 
 /// The table, and whether all answers were right.
 pub fn measure(runner: &Runner, with_optiscope: bool) -> Result<(String, bool)> {
-    let optiscope = match (with_optiscope, is_on_path("optiscope")) {
+    let optiscope = match (with_optiscope, on_path("optiscope").is_some()) {
         (false, _) => Err(Miss::NotRun),
         (true, false) => Err(Miss::NotInstalled),
         (true, true) => Ok(()),
