@@ -1,8 +1,8 @@
 //! Works through the terms of an input, on one thread or many, with the output in order.
 //! A term that fails is reported, and the others still run.
 //!
-//! A reader that closes the output ends the command. That is done only if no work was left: the term
-//! is the last, and its result is known.
+//! If the reader of the output goes away, as `head` does, the command ends. Its exit code is 141 if
+//! work was left, and the usual one if that was the last term and its result is known.
 
 use std::io::{self, Write};
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};

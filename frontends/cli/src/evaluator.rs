@@ -222,7 +222,8 @@ impl Evaluator {
         let mut names = None;
         let takes_names = self.method.trace && self.presentation.style != Style::Latex;
         if !entry.definitions.is_empty() && (takes_comment || takes_names) {
-            // The comparisons replace the figures by which the next term would wait.
+            // The comparisons overwrite the engine's peak, by which the next term would know to
+            // wait for this one's memory. So the wait comes here.
             watch::await_release(engine.stats().peak_bytes);
             names = meaning::names(engine, entry, term, &self.method.machine, &self.limits);
         }

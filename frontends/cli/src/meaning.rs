@@ -53,7 +53,7 @@ pub fn names(
     let options = machine.options(&limits.with_steps(STEPS_PER_DEFINITION));
     let is_small =
         engine.loose_range(result) == 0 && engine.size(result).dag_nodes <= MAX_COMPARED_NODES;
-    // That a name equals itself is no news.
+    // If the input is just a name, it is of no use to say that the result equals that name.
     let others =
         entry.definitions.iter().filter(|(_, term)| *term != entry.term || *term == result);
     let equal = others.filter(|&&(_, term)| {

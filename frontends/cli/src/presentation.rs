@@ -34,7 +34,8 @@ pub struct Presentation {
     keep: bool,
 }
 
-/// A term to print. It may be a twin, with labels and folded definitions.
+/// A term to print. It may be the twin of a [`Written`], which has its binder names and folded
+/// definitions.
 #[derive(Clone)]
 pub struct Shown {
     pub term: Term,

@@ -139,7 +139,7 @@ pub fn await_release(peak_bytes: usize) {
         && start.elapsed() < RELEASE_WITHIN
     {
         thread::sleep(Duration::from_millis(20));
-        // It looks at what is due only when a large block is freed. This one is never touched.
+        // mimalloc gives pages back only when a large block is freed. This one is never touched.
         drop(std::hint::black_box(Vec::<u8>::with_capacity(4 << 20)));
     }
 }

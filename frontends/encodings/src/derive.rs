@@ -227,7 +227,9 @@ impl<'s> Datatype<'s> {
         format!("{DESCRIPTION}{} = {MARK} {constructors}\n", self.name)
     }
 
-    /// The scheme is handed Scott-encoded layers, and the map over their recursive fields.
+    /// The definitions under a scheme. A *layer* is one constructor with its fields, in Scott's
+    /// encoding. `inData` makes a value of a layer, and `outData` gives the layer back. Each is
+    /// handed the function that maps over the recursive fields of a layer.
     fn by_scheme(&self, SchemeTerms([roll, unroll, fold]): &SchemeTerms) -> String {
         let (name, ks) = (self.name, self.each(|i, _| format!("k{i}")));
         let mapped = self.each(|i, c| {

@@ -17,7 +17,9 @@ const GENERIC: &str = include_str!("../lam/generic.lam");
 const SCHEME: &str = include_str!("../lam/scheme.lam");
 /// What completes an encoding, in order, by the stems of the files.
 const SHARED: [(&str, &str); 3] = [("scheme", SCHEME), ("scott", SCOTT), ("generic", GENERIC)];
-/// The names of each type that come from a scheme. If an encoding has the first, it takes none.
+/// What a scheme defines for numerals, for lists and for trees. An encoding with its own `zero`,
+/// `nil` or `leaf` takes none of that family, since the scheme's functions would not fit its
+/// values.
 const FAMILIES: [[&str; 5]; 3] = [
     ["zero", "succ", "caseNat", "foldNat", "natMap"],
     ["nil", "cons", "caseList", "foldList", "listMap"],

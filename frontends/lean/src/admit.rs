@@ -1,7 +1,7 @@
 //! Declarations become the engine's symbols and rules.
 //!
-//! Nothing is checked here but what it takes not to fail. Each thread admits every declaration, and one
-//! of them checks it.
+//! Admitting checks only what could otherwise cause a panic. Every thread admits every declaration,
+//! and the thread that has claimed it also [checks](Kernel::check) it.
 
 use lamnorm_engine::{Hints, Primitive, Term, View};
 
@@ -14,7 +14,8 @@ use crate::kernel::Kernel;
 use crate::lower::{Lowering, Params, body_of};
 use crate::theory::{Global, InductiveType, Kind, RULES, Role};
 
-/// The most arguments of a constructor or a recursor.
+/// The most arguments of a constructor or a recursor. The export only claims these counts, and a
+/// rule takes memory in proportion to them, so a wrong one must not be believed without a bound.
 const MAX_ARGUMENTS: u64 = 1 << 16;
 
 /// The sum of `counts` of arguments.
@@ -101,7 +102,9 @@ impl Kernel<'_> {
         Ok(())
     }
 
-    /// Marks the arguments of a constant that are seen to be proofs, if `hidden` others come first.
+    /// Hints that let conversion skip the arguments of a constant whose types are plainly
+    /// propositions: by proof irrelevance they are equal. Its symbol takes `hidden` arguments
+    /// before its own.
     fn hints(&self, header: &Header, hidden: u32) -> Hints {
         let (proofs, first) = (self.proofs(header), hidden + header.level_params.len() as u32);
         let positions = (0..u64::BITS).filter(|position| proofs >> position & 1 != 0);
@@ -140,7 +143,8 @@ impl Kernel<'_> {
             .then_some(count)
     }
 
-    /// Declares a definition that is not safe ahead of its body, and those of its `group`.
+    /// Declares an `unsafe` or `partial` definition, and the others of its mutual `group`, without
+    /// their bodies, which may then mention them.
     pub fn announce(&mut self, header: &Header, group: &[NameId]) -> Result<()> {
         if !matches!(self.theory.get(header.name), Some(Global { kind: Kind::Announced, .. })) {
             let symbol = self.engine.declare("");
@@ -277,7 +281,7 @@ impl Kernel<'_> {
             let left = self.engine.app(symbol, pattern);
             self.engine.add_rewrite(arity, left, variables[(arity - fields + index) as usize])?;
             self.engine.set_hints(symbol, Hints::new().height(RULES));
-            self.theory.cast(symbol, Role::Projection { structure, index });
+            self.theory.set_role(symbol, Role::Projection { structure, index });
             projections.push(symbol);
         }
         if let Some(Global { kind: Kind::Inductive(inductive), .. }) =
@@ -309,7 +313,8 @@ impl Kernel<'_> {
 
     /// `rec u p C m i (c v q x) ⟶ right u p C m x`
     ///
-    /// The variables that the right side takes have the lowest indices, so its body is used as it is.
+    /// The export gives `right` as an abstraction over `u p C m x`. Those get the lowest indices of
+    /// the rule, so the body of that abstraction is the right side, with no substitution.
     fn add_recursor_rule(&mut self, recursor: &Recursor, rule: &RecursorRule) -> Result<()> {
         let (symbol, leading) =
             (self.theory.get(recursor.header.name).expect("declared").symbol, leading(recursor)?);
@@ -385,7 +390,8 @@ impl Kernel<'_> {
 
     /// `rec u p C m i h ⟶ m` if `h : I p i` has the type of the one constructor, whatever `h` is.
     ///
-    /// The recursor hands those two types to a second symbol, whose rule has one variable for both.
+    /// The test that the two types are convertible is a rule with a repeated variable: the recursor
+    /// rewrites to `K built given …`, and `K T T …` to `m`.
     fn add_k_rule(
         &mut self,
         recursor: &Recursor,
@@ -418,7 +424,7 @@ impl Kernel<'_> {
         engine.add_rewrite(count + 2, matched, right)?;
         let hints = self.hints(&recursor.header, 2).height(RULES);
         self.engine.set_hints(guard, hints);
-        self.theory.cast(guard, Role::Global { name: recursor.header.name, hidden: 2 });
+        self.theory.set_role(guard, Role::Global { name: recursor.header.name, hidden: 2 });
         Ok(())
     }
 

@@ -1,6 +1,7 @@
 //! The operations on `Nat` that compute natively on literals, and by their definitions elsewhere.
 //!
-//! A name alone earns nothing: the definition must be as [expected](crate::expectation).
+//! An export may give any definition the name `Nat.add`, so an operation is native only if its
+//! definition is the [expected](crate::expectation) one.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -15,7 +16,8 @@ use crate::fault::{Fault, Result};
 use crate::kernel::Kernel;
 use crate::theory::RULES;
 
-/// The most bits of a power or a shift, which no limit can cut short. Lean stops at the exponent 2^24.
+/// The most bits of a power or a shift. Each is one call into num-bigint, which the time limit
+/// cannot interrupt. Lean itself stops at the exponent 2^24.
 pub const MAX_BITS: u64 = 1 << 26;
 
 /// `None` if the result would be too large.
@@ -26,10 +28,11 @@ pub enum Operation {
     Engine(Primitive),
     Equal,
     AtMost,
-    /// On machine words, where they do, and on any numbers.
+    /// Computed here: by the first function while the result fits a machine word, and else by the
+    /// second.
     Host(fn(u64, u64) -> Option<u64>, Function),
     Logarithm,
-    /// It is quick as it is, and only has to be right for the sake of another.
+    /// Not native. It is only checked, because the equations of another operation mention it.
     Defined,
 }
 
@@ -130,8 +133,9 @@ impl Kernel<'_> {
         outcome
     }
 
-    /// `op a b` looks at `b` first, as the definitions do: in `x * 2^64 + y`, the product has no weak head
-    /// normal form that anyone could wait for.
+    /// A symbol for `op a b` that is native on two literals, and else unfolds to `body`. It
+    /// evaluates `b` first, as Lean's definitions do. If it began with `a`, then for a variable `x`
+    /// in `x * 2^64 + y` it would unfold the product 2^64 times.
     fn binary(&mut self, name: &str, operation: Operation, body: Term) -> Result<Term> {
         let [a, b] = [1, 0].map(|index| self.engine.var(index));
         let native = self.native(name, operation, [a, b]);

@@ -251,7 +251,8 @@ impl Job<'_> {
                 return findings;
             }
             let mut checked = self.check(&mut kernel, admitted..position, &mut findings);
-            // An erased proof may have been in the way. The thread starts again, and keeps them all.
+            // Reduction may have been stuck on an erased proof. So the thread admits all
+            // declarations again, with their proofs, and only then believes a rejection.
             if kernel.erases && checked.as_ref().is_err_and(|it| it.kind() == ErrorKind::Rejected) {
                 kernel.engine.release(empty);
                 kernel = Kernel::new(self.export, kernel.engine, false);

@@ -94,7 +94,8 @@ impl Contexts {
         self.stack.truncate(depth as usize);
     }
 
-    /// The variables that are newer than any in `expr` make no difference to it.
+    /// The key under which the type of `expr` is cached, if `expr` is shared. Its context is cut at
+    /// the innermost variable that `expr` may mention, since later ones cannot change its type.
     #[inline]
     fn key(&self, expr: ExprId, facts: Facts) -> Option<(ExprId, ContextId)> {
         let is_bound = facts.range <= self.depth();
@@ -112,7 +113,7 @@ impl Contexts {
         self.types.extend(self.key(expr, facts).map(|key| (key, ty)));
     }
 
-    /// Whether this has not been asked about `expr` before, or need not be.
+    /// Whether `expr` is met for the first time. One that is not shared always is.
     pub fn is_first_visit(&mut self, expr: ExprId, facts: Facts) -> bool {
         !facts.is_shared() || self.visited.insert(expr)
     }

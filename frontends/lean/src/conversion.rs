@@ -21,12 +21,13 @@ pub struct Conversion<'a> {
 
 /// A value in weak head normal form.
 #[derive(Clone, Copy)]
-pub enum Shape {
+pub enum Whnf {
     Sort(Value),
     Pi(Product),
     /// Any other application of a symbol.
     Applied(Role, Spine),
     Variable(Spine),
+    /// A [position](Head::Position): what tells the type of a variable that conversion has made itself.
     Position(Spine),
     Literal,
     /// A proof that has been erased, with any arguments.
@@ -55,23 +56,23 @@ impl Host for Conversion<'_> {
     type Error = Fault;
 
     fn compare(&mut self, engine: &mut Engine, left: Value, right: Value) -> Result<Answer> {
-        let (sides, shapes) =
-            ([left, right], [self.shape(engine, left)?, self.shape(engine, right)?]);
+        let (sides, whnfs) = ([left, right], [self.whnf(engine, left)?, self.whnf(engine, right)?]);
         let verdict = |equal| if equal { Answer::Equal } else { Answer::Different };
-        if let [Shape::Applied(Role::Level(_), _), Shape::Applied(Role::Level(_), _)] = shapes {
+        if let [Whnf::Applied(Role::Level(_), _), Whnf::Applied(Role::Level(_), _)] = whnfs {
             let left = Universe::of(engine, self.theory, left)?;
             return Ok(verdict(left.is_equivalent(&Universe::of(engine, self.theory, right)?)));
         }
         deeper(|| {
-            // It has the type of the other side, as the arguments of one head do.
-            if let Some(erased) = shapes.iter().position(|shape| matches!(shape, Shape::Erased)) {
+            // An erased proof has no type to look at. But the two sides are arguments in the same
+            // place, so they have the same type.
+            if let Some(erased) = whnfs.iter().position(|whnf| matches!(whnf, Whnf::Erased)) {
                 return Ok(verdict(match self.type_of(engine, sides[1 - erased])? {
                     Some(ty) => self.is_proposition(engine, ty)?,
-                    None => matches!(shapes[1 - erased], Shape::Erased),
+                    None => matches!(whnfs[1 - erased], Whnf::Erased),
                 }));
             }
-            let answer = match shapes.map(|shape| self.structure_value(shape)) {
-                _ if shapes.iter().any(|&shape| self.is_plain_data(shape)) => Answer::Different,
+            let answer = match whnfs.map(|whnf| self.structure_value(whnf)) {
+                _ if whnfs.iter().any(|&whnf| self.is_plain_data(whnf)) => Answer::Different,
                 [Some(built), None] => self.expand(engine, sides, 0, built)?,
                 [None, Some(built)] => self.expand(engine, sides, 1, built)?,
                 _ => verdict(self.are_indistinguishable(engine, sides)?),
@@ -90,36 +91,36 @@ impl<'a> Conversion<'a> {
     }
 
     #[inline]
-    pub fn shape(&mut self, engine: &mut Engine, value: Value) -> Result<Shape> {
+    pub fn whnf(&mut self, engine: &mut Engine, value: Value) -> Result<Whnf> {
         let Forced::Neutral { head, spine } = engine.force_with(value, self)? else {
-            return Ok(Shape::Other);
+            return Ok(Whnf::Other);
         };
         Ok(match head {
             Head::Constant(head) if head == self.theory.builtins.pi && spine.len() == 2 => {
                 let [domain, codomain] = spine.to_array().expect("two arguments");
-                Shape::Pi(Product { domain, codomain })
+                Whnf::Pi(Product { domain, codomain })
             }
-            Head::Constant(head) if head == self.theory.builtins.proof => Shape::Erased,
+            Head::Constant(head) if head == self.theory.builtins.proof => Whnf::Erased,
             Head::Constant(head) => match (self.theory.role(head), spine.to_array()) {
-                (Some(Role::Sort), Some([level])) => Shape::Sort(level),
-                (Some(role), _) => Shape::Applied(role, spine),
-                (None, _) if engine.name(head).is_none() => Shape::Literal,
-                (None, _) => Shape::Other,
+                (Some(Role::Sort), Some([level])) => Whnf::Sort(level),
+                (Some(role), _) => Whnf::Applied(role, spine),
+                (None, _) if engine.name(head).is_none() => Whnf::Literal,
+                (None, _) => Whnf::Other,
             },
-            Head::Variable(_) => Shape::Variable(spine),
-            Head::Position => Shape::Position(spine),
-            _ => Shape::Other,
+            Head::Variable(_) => Whnf::Variable(spine),
+            Head::Position => Whnf::Position(spine),
+            _ => Whnf::Other,
         })
     }
 
     #[inline]
     pub fn product(&mut self, engine: &mut Engine, ty: Value) -> Result<Option<Product>> {
-        Ok(if let Shape::Pi(product) = self.shape(engine, ty)? { Some(product) } else { None })
+        Ok(if let Whnf::Pi(product) = self.whnf(engine, ty)? { Some(product) } else { None })
     }
 
     /// The inductive type that `ty` is, with all its arguments.
     pub fn instance(&mut self, engine: &mut Engine, ty: Value) -> Result<Option<Instance<'a>>> {
-        let Shape::Applied(Role::Global { name, .. }, arguments) = self.shape(engine, ty)? else {
+        let Whnf::Applied(Role::Global { name, .. }, arguments) = self.whnf(engine, ty)? else {
             return Ok(None);
         };
         let Some(global @ Global { kind: Kind::Inductive(inductive), .. }) = self.theory.get(name)
@@ -142,24 +143,25 @@ impl<'a> Conversion<'a> {
         Ok(engine.variable(level, datum)?)
     }
 
-    /// The position of terms of type `ty`, for comparing two that may be functions.
+    /// `Typed ty`, a neutral value that carries a type through the engine: as the datum of a
+    /// variable, or as the position of two terms that are compared.
     pub fn position(&self, engine: &mut Engine, ty: Value) -> Result<Value> {
         let typed = engine.eval(self.theory.builtins.typed, Env::EMPTY)?;
         Ok(engine.apply(typed, ty)?)
     }
 
-    /// Whether `shape` is a type, a number, or else seen to be no proof and to have no η.
-    fn is_plain_data(&self, shape: Shape) -> bool {
-        match shape {
-            Shape::Applied(Role::Global { name, .. }, _) => self.theory.inductive(name).is_some(),
-            Shape::Applied(Role::Projection { .. }, _) | Shape::Variable(_) => false,
+    /// Whether `whnf` is a type, a number, or else seen to be no proof and to have no η.
+    fn is_plain_data(&self, whnf: Whnf) -> bool {
+        match whnf {
+            Whnf::Applied(Role::Global { name, .. }, _) => self.theory.inductive(name).is_some(),
+            Whnf::Applied(Role::Projection { .. }, _) | Whnf::Variable(_) => false,
             _ => true,
         }
     }
 
-    /// The structure and the arguments of `shape`, if it is the constructor of one, fully applied.
-    fn structure_value(&self, shape: Shape) -> Option<(&'a Global, &'a InductiveType, Spine)> {
-        let Shape::Applied(Role::Global { name, .. }, spine) = shape else { return None };
+    /// The structure and the arguments of `whnf`, if it is the constructor of one, fully applied.
+    fn structure_value(&self, whnf: Whnf) -> Option<(&'a Global, &'a InductiveType, Spine)> {
+        let Whnf::Applied(Role::Global { name, .. }, spine) = whnf else { return None };
         let global = self.theory.get(name)?;
         let Kind::Constructor { inductive, params, fields, .. } = global.kind else { return None };
         let structure =
@@ -222,23 +224,23 @@ impl<'a> Conversion<'a> {
             ty = engine.apply(codomain, variable)?;
         }
         let Some(sort) = self.type_of(engine, ty)? else { return Ok(false) };
-        let Shape::Sort(level) = self.shape(engine, sort)? else { return Ok(false) };
+        let Whnf::Sort(level) = self.whnf(engine, sort)? else { return Ok(false) };
         Ok(Universe::of(engine, self.theory, level)?.is_zero())
     }
 
     /// The type of `value`, unless that is an abstraction, a sort, a product or a number.
     pub fn type_of(&mut self, engine: &mut Engine, value: Value) -> Result<Option<Value>> {
-        let (head_type, spine, taken) = match self.shape(engine, value)? {
-            Shape::Variable(spine) => match engine.datum(value)? {
+        let (head_type, spine, taken) = match self.whnf(engine, value)? {
+            Whnf::Variable(spine) => match engine.datum(value)? {
                 Some(position) => (deeper(|| self.type_of(engine, position))?, spine, 0),
                 None => return Ok(None),
             },
-            Shape::Applied(Role::Typed, spine) => (spine.get(0), spine, 1),
-            Shape::Position(spine) => {
+            Whnf::Applied(Role::Typed, spine) => (spine.get(0), spine, 1),
+            Whnf::Position(spine) => {
                 let Some(function) = spine.get(0) else { return Ok(None) };
                 (deeper(|| self.next_argument_type(engine, function))?, spine, 1)
             }
-            Shape::Applied(Role::Global { name, hidden }, spine) => {
+            Whnf::Applied(Role::Global { name, hidden }, spine) => {
                 let global = self.theory.get(name).expect("a role has its constant");
                 let taken = (hidden + global.levels) as usize;
                 if spine.len() < taken {
@@ -247,7 +249,7 @@ impl<'a> Conversion<'a> {
                 let levels = spine.iter().take(taken).skip(hidden as usize);
                 (Some(global_type(engine, global, levels)?), spine, taken)
             }
-            Shape::Applied(Role::Projection { index, .. }, spine) => {
+            Whnf::Applied(Role::Projection { index, .. }, spine) => {
                 let Some(whole) = spine.get(0) else { return Ok(None) };
                 let Some(ty) = deeper(|| self.type_of(engine, whole))? else { return Ok(None) };
                 let Some(instance) = self.instance(engine, ty)? else { return Ok(None) };
@@ -265,10 +267,11 @@ impl<'a> Conversion<'a> {
         engine: &mut Engine,
         function: Value,
     ) -> Result<Option<Value>> {
-        if let Shape::Applied(Role::Pi, spine) = self.shape(engine, function)?
+        if let Whnf::Applied(Role::Pi, spine) = self.whnf(engine, function)?
             && spine.len() == 1
         {
-            // The codomain of `Pi A` takes an `A`, and what it gives is never asked.
+            // The next argument of `Pi A` is a function on `A`. Only its domain is asked for, so
+            // `Pi A (λx. x)` will do for its type.
             let identity = engine.var(0);
             let identity = engine.lam(identity);
             let identity = engine.eval(identity, Env::EMPTY)?;
@@ -321,9 +324,9 @@ impl<'a> Conversion<'a> {
     /// Follows the stuck eliminations of `value` inwards, and notes the theorem that they end in.
     pub fn note_obstacle(&mut self, engine: &mut Engine, mut value: Value) -> Result<()> {
         while self.obstacles.is_some() {
-            let major = match self.shape(engine, value)? {
-                Shape::Applied(Role::Projection { .. }, spine) => spine.get(0),
-                Shape::Applied(Role::Global { name, hidden: 0 }, spine) => {
+            let major = match self.whnf(engine, value)? {
+                Whnf::Applied(Role::Projection { .. }, spine) => spine.get(0),
+                Whnf::Applied(Role::Global { name, hidden: 0 }, spine) => {
                     match self.theory.get(name).map(|global| &global.kind) {
                         Some(&Kind::Eliminator { major }) => spine.get(major as usize),
                         Some(Kind::Theorem { is_folded: true }) => {

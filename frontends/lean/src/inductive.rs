@@ -10,7 +10,7 @@ use lamnorm_engine::value::Value;
 
 use self::family::Families;
 use self::telescope::Telescope;
-use crate::conversion::Shape;
+use crate::conversion::Whnf;
 use crate::export::{Block, Constructor, Expr, ExprId, Header, Inductive};
 use crate::fault::{Result, require};
 use crate::kernel::Kernel;
@@ -118,7 +118,7 @@ impl Typer<'_> {
         self.sort_of(ty.header.ty)?;
         let (whole, mut params) = (self.value(ty.header.ty)?, Telescope::default());
         let (binders, sort) = params.open(self, whole, usize::MAX)?;
-        let Shape::Sort(level) = self.conversion.shape(self.engine, sort)? else {
+        let Whnf::Sort(level) = self.conversion.whnf(self.engine, sort)? else {
             return Err(self.fault("an inductive type must end in a sort", ty.header.ty, &[]));
         };
         let is_counted = binders.len() as u64 == u64::from(ty.params) + u64::from(ty.indices);

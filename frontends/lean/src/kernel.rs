@@ -23,7 +23,8 @@ pub struct Kernel<'a> {
     pub export: &'a Export,
     pub engine: Engine,
     pub theory: Theory,
-    /// Whether definitions are admitted with proofs erased. A rejection is then not to be believed.
+    /// Whether definitions are admitted with [proofs erased](crate::lower). That can leave a
+    /// reduction stuck, so a rejection must then be confirmed without it.
     pub erases: bool,
     /// The position of the declaration that is being admitted or checked.
     pub position: usize,
@@ -33,7 +34,7 @@ pub struct Kernel<'a> {
     obstacles: Option<Vec<NameId>>,
     pub compiled: Vec<NameId>,
     pub operations: HashMap<NameId, (&'static str, Operation)>,
-    /// Those that have been declared as in Lean.
+    /// The operations whose definitions have been found to be Lean's own.
     pub genuine_operations: Vec<&'static str>,
     pub warnings: Vec<String>,
     /// Whether an operation has been left stuck for the size of its result.
@@ -68,7 +69,7 @@ impl<'a> Kernel<'a> {
         (self.position, self.obstacles) = (position, None);
         self.assumptions.clear();
         self.prepare(declaration)?;
-        let outcome = self.persist(declaration);
+        let outcome = self.attempt_unfolding_theorems(declaration);
         if let Some(&name) = self.assumptions.iter().find(|name| self.compiled.contains(name))
             && !self.compiled.contains(&declaration.header().name)
         {
@@ -88,7 +89,7 @@ impl<'a> Kernel<'a> {
     /// Theorems stay folded at first. Only a large elimination from a proof, as by `Acc.rec`, can look
     /// into one, and evaluating proofs in vain would be most of the work. If that has led to a rejection,
     /// the theorems in the way get their proofs, and the declaration is tried again.
-    fn persist(&mut self, declaration: &Declaration) -> Result<()> {
+    fn attempt_unfolding_theorems(&mut self, declaration: &Declaration) -> Result<()> {
         self.overflow.store(false, Ordering::Relaxed);
         loop {
             let (mark, extent) = (self.engine.mark(), self.theory.extent());

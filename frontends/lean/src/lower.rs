@@ -1,8 +1,10 @@
 //! From the expressions of an export to the engine's terms, as [`theory`](crate::theory) lists them.
 //!
-//! A lazy `Decidable.isTrue h` keeps its proof alive, and with it every case that has been decided on the
-//! way. So in the body of a definition, the proofs that a constructor of a type with several cases
-//! carries may be *erased*. What looks into such a proof is then stuck, and has to be checked again.
+//! In a proof by `decide`, an unevaluated `h` in `Decidable.isTrue h` would keep alive every case
+//! that has been decided on the way. So in the body of a definition, a proof that is a field of a
+//! type with several constructors may be *erased*: replaced by one opaque constant. A reduction
+//! that looks into such a proof is then stuck, and the checker tries the declaration again without
+//! erasure.
 
 use lamnorm_engine::{Engine, Term, View};
 
@@ -29,7 +31,8 @@ pub struct Lowering<'a> {
     mode: Params,
     /// Whether proofs are erased.
     pub erases: bool,
-    /// With the number of binders around it, where that matters.
+    /// The terms so far. A level parameter that is a variable has another index under each binder,
+    /// so the key of an expression that has one includes the depth.
     terms: HashMap<(ExprId, u32), Term>,
     levels: HashMap<(LevelId, u32), Term>,
 }
@@ -220,7 +223,8 @@ impl<'a> Lowering<'a> {
         self.global(self.export.find(name).ok_or_else(missing)?, levels)
     }
 
-    /// The function from lists of characters to strings. It used to be their constructor.
+    /// The function from lists of characters to strings. In older versions of Lean it is the
+    /// constructor.
     pub fn string_of_list(&self) -> &'static str {
         let is_old =
             self.needed("String.ofList", 0).is_err() && self.needed("String.mk", 0).is_ok();

@@ -6,7 +6,8 @@ use crate::export::{Export, Expr, ExprId, Header, NameId};
 use crate::lower::body_of;
 use crate::theory::{Kind, LevelRole, Role, Theory};
 
-/// What fills some lines of a terminal. It also bounds the recursion.
+/// The most subterms that are printed of one term, which is some lines of a terminal. It also
+/// bounds the recursion.
 const MAX_PARTS: u32 = 200;
 
 /// How tightly a text binds, on Lean's scale.
@@ -171,7 +172,8 @@ impl<'a> Printer<'a> {
         }
     }
 
-    /// A name for a variable, and `body`, which has it as index 0. The name is new, if `wanted` is not.
+    /// Prints `body` under a binder, and gives the name of the binder with that text. The name is
+    /// `wanted`, unless that is taken.
     fn under(&mut self, wanted: Option<String>, body: Term) -> (String, String) {
         let others =
             ["x", "y", "z"].map(String::from).into_iter().chain((1..).map(|it| format!("x_{it}")));

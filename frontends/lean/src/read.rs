@@ -17,11 +17,11 @@ use crate::export::{
 };
 use crate::{Error, ErrorKind};
 
-/// No table has more entries than the export has lines.
+/// No table has more entries than the export has lines, so under this bound every id fits 32 bits.
 const MAX_LINES: u64 = 1 << 31;
 /// Reading a number takes time in the square of its length: here, about a second.
 const MAX_DIGITS: usize = 1_000_000;
-/// Such an index leaves room for all the binders that the kernel adds.
+/// The largest de Bruijn index that is read. It leaves room for the binders that the kernel adds.
 const MAX_INDEX: u32 = Engine::MAX_INDEX / 4;
 
 type Result<T> = std::result::Result<T, String>;

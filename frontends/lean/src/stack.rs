@@ -4,7 +4,9 @@ use std::cell::Cell;
 
 use crate::fault::{Fault, Result};
 
-/// The deepest that terms, levels and conversions within conversions may nest, all together.
+/// The deepest that terms, levels and conversions within conversions may nest, all together. The
+/// stack grows on the heap, where the engine's memory limit does not see it, so it needs a bound of
+/// its own.
 const MAX_DEPTH: u32 = 1_000_000;
 
 thread_local!(static DEPTH: Cell<u32> = const { Cell::new(0) });

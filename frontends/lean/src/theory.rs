@@ -25,7 +25,8 @@ pub struct Global {
     pub ty: Term,
     pub written_type: ExprId,
     pub safety: Safety,
-    /// Whether a mention of it is noted: it is an axiom, or asks for compiled code.
+    /// Whether it is an axiom or asks for compiled code. The declarations that mention it are then
+    /// reported.
     pub is_assumption: bool,
     /// That of its declaration in the export.
     pub position: usize,
@@ -49,7 +50,8 @@ pub enum Kind {
         inductive: NameId,
         params: u32,
         fields: u32,
-        /// A bit for each of its first arguments after the levels that a definition does not keep.
+        /// A bit for each argument after the levels that is [erased](crate::lower) in the body of a
+        /// definition.
         erased: u64,
     },
     /// A recursor, `Quot.lift` or `Quot.ind`, which looks at the argument at `major`, levels included.
@@ -83,11 +85,13 @@ pub enum Role {
     Pi,
     Sort,
     Level(LevelRole),
-    /// `Typed A` is the datum of a variable of type `A`, and the position of such terms.
+    /// `Typed A` carries the type `A` through the engine, as the datum of a variable or as a
+    /// position.
     Typed,
-    /// The successor of what is no literal.
+    /// `Nat.succ n`, where `n` is no literal.
     Successor,
-    /// A constant, after so many arguments that are not its own.
+    /// A constant. Its symbol takes `hidden` arguments before its own, as the helper of a K rule
+    /// does.
     Global {
         name: NameId,
         hidden: u32,
@@ -124,7 +128,8 @@ pub struct Builtins {
     pub proof: Term,
 }
 
-/// The height of what reduces by a rule. Lean takes those steps before it unfolds anything.
+/// The [height](Hints::height) of a symbol that reduces by a rule. Conversion unfolds the higher
+/// side first, and Lean takes those steps before it unfolds any definition.
 pub const RULES: u32 = u32::MAX;
 
 pub struct Theory {
@@ -186,7 +191,7 @@ impl Theory {
             (typed, Role::Typed),
             (successor, Role::Successor),
         ] {
-            theory.cast(symbol, role);
+            theory.set_role(symbol, role);
         }
         theory
     }
@@ -210,7 +215,7 @@ impl Theory {
     }
 
     /// Gives a new `symbol` its role.
-    pub fn cast(&mut self, symbol: Term, role: Role) {
+    pub fn set_role(&mut self, symbol: Term, role: Role) {
         self.roles.insert(symbol.index(), role);
         self.role_log.push(symbol);
     }
@@ -218,7 +223,7 @@ impl Theory {
     /// Adds a constant, whose name must be new.
     pub fn add(&mut self, engine: &mut Engine, name: NameId, global: Global, hints: Hints) {
         if engine.set_hints(global.symbol, hints) {
-            self.cast(global.symbol, Role::Global { name, hidden: 0 });
+            self.set_role(global.symbol, Role::Global { name, hidden: 0 });
         }
         self.positions[name.position()] = self.globals.len() as u32;
         self.globals.push((name, global));
@@ -227,7 +232,7 @@ impl Theory {
     /// Lets later mentions of the constant `name` become a new `symbol`.
     pub fn replace(&mut self, engine: &mut Engine, name: NameId, symbol: Term, hints: Hints) {
         engine.set_hints(symbol, hints);
-        self.cast(symbol, Role::Global { name, hidden: 0 });
+        self.set_role(symbol, Role::Global { name, hidden: 0 });
         self.get_mut(name).expect("it has been declared").symbol = symbol;
     }
 
@@ -235,7 +240,7 @@ impl Theory {
     pub fn provide_level_params(&mut self, engine: &mut Engine, count: usize) {
         while self.level_params.len() < count {
             let symbol = engine.opaque("u");
-            self.cast(symbol, Role::Level(LevelRole::Param(self.level_params.len() as u32)));
+            self.set_role(symbol, Role::Level(LevelRole::Param(self.level_params.len() as u32)));
             self.level_params.push(symbol);
         }
     }

@@ -8,7 +8,7 @@ use lamnorm_engine::{Engine, Term};
 use smallvec::SmallVec;
 
 use crate::context::Contexts;
-use crate::conversion::{Conversion, Product, Shape, global_type};
+use crate::conversion::{Conversion, Product, Whnf, global_type};
 use crate::export::{Binder, Export, Expr, ExprId, Header, Let, LevelsId, NameId, Safety};
 use crate::fault::{Fault, Result};
 use crate::lower::{Lowering, Params};
@@ -199,8 +199,8 @@ impl<'a> Typer<'a> {
         self.assume(binder, None)?;
         let codomain = self.sort_of(binder.body)?;
         self.contexts.leave(outer);
-        let shape = self.conversion.shape(self.engine, codomain)?;
-        if matches!(shape, Shape::Applied(Role::Level(LevelRole::Zero), _)) {
+        let whnf = self.conversion.whnf(self.engine, codomain)?;
+        if matches!(whnf, Whnf::Applied(Role::Level(LevelRole::Zero), _)) {
             return Ok(codomain);
         }
         let imax = self.closed(self.theory.builtins.imax)?;
@@ -293,7 +293,8 @@ impl<'a> Typer<'a> {
 
     /// `Γ ⊢ expr ⇐ expected`
     pub fn check(&mut self, expr: ExprId, expected: Value) -> Result<()> {
-        // Checking a binder spares quoting its type, but teaches nothing about its other mentions.
+        // To check a binder is cheaper than to infer its type, which must be quoted. But only an
+        // inferred type is cached, so a shared binder is checked once and then inferred.
         let is_binder = matches!(self.export[expr], Expr::Lam(_) | Expr::Let(_));
         if is_binder && self.contexts.is_first_visit(expr, self.export.facts(expr)) {
             return deeper(|| self.check_binder(expr, expected));
@@ -351,8 +352,8 @@ impl<'a> Typer<'a> {
     /// The `u` of `Γ ⊢ ty ⇒ Sort u`.
     pub fn sort_of(&mut self, ty: ExprId) -> Result<Value> {
         let sort = self.infer(ty)?;
-        match self.conversion.shape(self.engine, sort)? {
-            Shape::Sort(level) => Ok(level),
+        match self.conversion.whnf(self.engine, sort)? {
+            Whnf::Sort(level) => Ok(level),
             _ => {
                 Err(self.fault("a term stands for a type, but is none", ty, &[("has type", sort)]))
             }

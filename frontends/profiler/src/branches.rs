@@ -1,9 +1,9 @@
 //! The work of each branch of a match.
 //!
-//! To the engine a cost centre is a definition. Around a branch it would make the constructor that
-//! selects the branch its caller, and the branches of a recursive function would give a stack for
-//! each order in which they are first taken. So the stacks come from a run without those centres,
-//! and the branches from a second run without stacks.
+//! The engine builds its call stacks from cost centres. With one around each branch, `cons` would
+//! show as the caller of the branch that `length` wrote, and a recursive function would get a stack
+//! for each order in which its branches are first taken. So the stacks come from a run without
+//! those centres, and the work of the branches from a second run without stacks.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
@@ -77,8 +77,10 @@ impl Branches {
         Ok(self.sum(runs.iter().flatten()))
     }
 
-    /// `goal` and its centres. In it, a closed application that is written twice is one thunk again,
-    /// though its branches have different centres. Quoted branches are data, and lose theirs.
+    /// `goal` as the second run takes it, and its centres. Two copies of a closed application are
+    /// one thunk in the first run, but their branches have different centres. So the second copy is
+    /// replaced by the first, and both runs take the same steps. Quoted branches are data, and lose
+    /// their centres.
     fn shared(&self, engine: &mut Engine, goal: Term) -> Result<(Term, Vec<u32>), Error> {
         let (mut first, mut centres) = (HashMap::new(), Vec::new());
         let is_quoted_branch = |it: &Centre| it.is_branch() && it.is_quoted();

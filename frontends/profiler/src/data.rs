@@ -1,9 +1,10 @@
 //! Keeps the callers of data that is passed as an argument, such as the numeral in `outer 5000`.
 //!
-//! To the engine that is a nameless function, and so a branch, which goes back to the stack of the
-//! definition in which it is written. But a closed normal form can call only what its caller gives it.
-//! A cost centre around it keeps the caller, as for `big = 5000`. That centre is an *alias*: its costs
-//! are those of the definition that holds it.
+//! The engine treats a nameless function as a branch, and charges its calls to the definition in
+//! which it is written. So what `5000` calls would not show under `outer`, although a closed normal
+//! form can call only what its caller gives it. A cost centre around the numeral keeps `outer` on
+//! the stack, as naming it `big = 5000` would. That centre is an *alias*: its costs are reported as
+//! those of the definition in which the numeral is written.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 

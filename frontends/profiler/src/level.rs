@@ -19,7 +19,8 @@ impl Report {
         self.level.map_or(0..self.levels.len(), |level| level..level.saturating_add(1))
     }
 
-    /// The profile of one of those. `levels`, `phases` and `peak_bytes` stay those of the whole run.
+    /// The profile of one level of the tower. `levels`, `phases` and `peak_bytes` stay those of the
+    /// whole run.
     pub fn of_level(&self, number: usize) -> Option<Report> {
         if self.level == Some(number) {
             return Some(self.clone());

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use lamnorm_engine::{Engine, Error, Term, View};
 
-/// `visit` gets each subterm once, from the left, and the same with its parts rewritten, and says what takes its
-/// place. `done` keeps the answers.
+/// `visit` is called once for each subterm, from the left. It gets the subterm as it is and with
+/// its parts rewritten, and gives what takes its place. `done` keeps those answers.
 pub fn rewrite(
     engine: &mut Engine,
     root: Term,

@@ -31,7 +31,7 @@ pub struct State {
     pub warnings: Vec<Warning>,
 }
 
-/// A state that has been frozen.
+/// A frozen [`State`], from which each worker starts.
 pub struct Shared {
     library: Library,
     reader: Reader,

@@ -42,7 +42,7 @@ impl fmt::Display for Hint {
     }
 }
 
-/// What parts the clauses of advice. Of two that overlap, the longer comes first.
+/// The separators between the clauses of advice. Of two that overlap, the longer comes first.
 const JOINTS: [&str; 4] = [", or ", " or ", "; ", ", "];
 
 /// A sentence of advice, built by adding text and hints.

@@ -27,8 +27,8 @@ use crate::{figures, interrupt, usage};
 use outputs::OutputFlags;
 use sizes::Sizes;
 
-/// The time limit of a run unless the user has chosen one, or else both workloads and sizes: one
-/// size is nothing for `pred` and for ever for `tower`.
+/// The time limit of a run, unless the user has chosen one, or has named both workloads and sizes.
+/// A size that is instant for `pred` never ends for `tower`.
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(5);
 /// The report is brought up to date after a row if it is older than this.
 const SAVE_EVERY: Duration = Duration::from_secs(2);

@@ -196,8 +196,9 @@ fn law_of_counts(points: &[Point]) -> Growth {
     if is_low_power(&samples(points), law) { Growth::Unclear } else { law }
 }
 
-/// Times that rise more slowly than any power take the law of the `work`, if that is as slow. No law
-/// lies far below the exponent of the `steps`, although times may while machine code takes over.
+/// Times that rise more slowly than any power take the law of the `work`, if that is constant or
+/// logarithmic. A law far below the exponent of the `steps` is never named, although times do look
+/// flatter over the sizes at which machine code takes over.
 fn law_of_times(points: &[Point], steps: f64, work: Option<Growth>) -> Growth {
     let is_slow = points.len() >= MIN_POINTS
         && span(&samples(larger_half(points))) >= MIN_SPAN
@@ -244,6 +245,8 @@ fn of_counts(points: &[Point]) -> Option<Growth> {
         best,
         Growth::LogSquared | Growth::NLogSquared | Growth::NRootN | Growth::Power(4)
     );
+    // Errors are relative, so they are scaled by the part of the last value that the curve has gained. Few
+    // points and rare orders fit by chance more easily, and get the stricter bounds.
     let rising_part = 1.0 - (-rise(&samples)).exp();
     let noise = rising_part * if points.len() > MIN_POINTS { 0.01 } else { 0.03 };
     let fits = error <= rising_part * if is_rare { 0.02 } else { 0.1 };
@@ -298,6 +301,7 @@ fn of_huge_counts(samples: &[Sample]) -> Option<Growth> {
 
 fn of_times(points: &[Point]) -> Option<Growth> {
     let samples = samples(points);
+    // Repeated runs show less noise than there is between sizes, so 8% is assumed at least.
     let spreads = points.iter().map(|point| point.noise() * LN_10);
     let noise = (spreads.sum::<f64>() / points.len() as f64 / 2.0).max(0.08);
     let mut ranking = Ranking::new(&samples);

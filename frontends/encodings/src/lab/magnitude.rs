@@ -1,4 +1,5 @@
-//! The fractions of a row in a file, which are never infinite, undefined or negative.
+//! How the floating-point fields of a row are saved and read. They are never infinite, NaN or
+//! negative.
 
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};

@@ -21,7 +21,8 @@ use crate::QuoteLabels;
 const ENOUGH: [(u32, Duration); 3] =
     [(9, Duration::ZERO), (3, Duration::from_millis(100)), (1, Duration::from_secs(3))];
 
-/// More work than it takes to compile any input that the engine would compile.
+/// A run with more work than this is not mostly the compiling of its input, since the engine
+/// compiles only small inputs. It is not run a second time to find out.
 const SHORT_WORK: u64 = 1 << 17;
 
 /// How cells are run.
@@ -202,7 +203,8 @@ impl Trial<'_> {
         times.compile.push(stats.compile_time);
         let operation = stats.elapsed.saturating_sub(stats.compile_time);
         times.operation.push(operation);
-        // The engine times its compiler by the wall clock alone, so waiting is shared out evenly.
+        // The compiler's time is known only by the wall clock. So the operation's CPU time is its
+        // wall time, scaled by the share of the whole run in which the thread had a processor.
         let share = |cpu: Duration| if cpu < wall { cpu.div_duration_f64(wall) } else { 1.0 };
         times.cpu.extend(cpu.map(|cpu| operation.mul_f64(share(cpu))));
         row.work = Some(stats.work);
@@ -252,9 +254,10 @@ impl Trial<'_> {
         }
     }
 
-    /// The engine compiles a small input with the term, and leaves a large one as data. Where that is
-    /// most of a run's work, it would put a bump in the curve. Data must take the same steps, so that
-    /// they stay those of `norm` and `profile`.
+    /// Whether the cell should be measured with its input [as data](Options::data). The engine
+    /// compiles a small input with the term, and leaves a large one as data. Where compiling the
+    /// input is most of the work, the curve would drop at the size where that changes. The β-steps
+    /// must be the same either way, so that they stay those of `norm` and `profile`.
     fn is_mostly_input(
         &self,
         stage: &mut Stage,

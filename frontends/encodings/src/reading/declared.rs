@@ -1,7 +1,7 @@
 //! Values whose form only a reader knows: its datatypes, and the data of a user's encoding.
 //!
-//! Nothing is assumed of that form. A candidate is found by evaluation, and counts only if building
-//! it gives the very term back.
+//! Nothing is assumed of that form. The term is run through the datatype's fold to find a candidate
+//! value, which counts only if encoding it gives the same term back.
 
 use std::collections::{HashMap, HashSet};
 

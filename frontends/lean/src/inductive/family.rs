@@ -94,7 +94,8 @@ impl Families {
 }
 
 impl Search<'_, '_> {
-    /// It gives up once there are more families than recursors.
+    /// Finds all families. It gives up once there are more than the export has recursors, since
+    /// nesting may not end.
     fn run(&mut self, block: &Block) -> Result<()> {
         let first = &block.types[0];
         let levels =

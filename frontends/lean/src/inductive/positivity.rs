@@ -6,7 +6,7 @@ use lamnorm_engine::value::{Forced, Head, Quote, Spine, Value};
 use super::Arity;
 use super::family::{Families, Recursion};
 use super::telescope::Telescope;
-use crate::conversion::Shape;
+use crate::conversion::Whnf;
 use crate::export::{Block, Safety};
 use crate::fault::{Fault, Result, require};
 use crate::level::Universe;
@@ -20,7 +20,8 @@ struct Analysis<'s, 'a> {
     scope: Telescope,
     /// An unsafe type may occur anywhere.
     is_strict: bool,
-    /// What stands for a recursive field. It counts as a mention, so that no type can depend on it.
+    /// What stands for the value of a recursive field. It counts as a mention of a family, so a
+    /// later field whose type depends on it is rejected.
     recursive_field: Value,
 }
 
@@ -72,7 +73,7 @@ impl Analysis<'_, '_> {
         let ty = self.typer.conversion.type_of(self.typer.engine, head)?;
         let ty = ty.ok_or_else(|| Fault::rejected("it has no type"))?;
         let (indices, sort) = self.scope.open(self.typer, ty, usize::MAX)?;
-        let Shape::Sort(level) = self.typer.conversion.shape(self.typer.engine, sort)? else {
+        let Whnf::Sort(level) = self.typer.conversion.whnf(self.typer.engine, sort)? else {
             return Err(Fault::rejected("an inductive type must end in a sort"));
         };
         let universe = Universe::of(self.typer.engine, self.typer.theory, level)?;

@@ -7,7 +7,7 @@ pub struct Numbering<T> {
     what: &'static str,
     /// The exporter counts upwards from 0.
     in_order: Vec<T>,
-    /// So a huge number costs no more than a small one.
+    /// Any that are out of order, so that a huge number costs no more than a small one.
     others: HashMap<u64, T>,
 }
 

@@ -235,7 +235,8 @@ impl<C: Calculus> Kit<'_, C> {
                 names.constructors.push((constructor, types));
             }
         }
-        // One that only wraps its argument, as `fold` does, says the least.
+        // A constructor that only wraps its argument, as `fold` does, matches every value. So it is
+        // tried last.
         names.constructors.sort_by_key(|(constructor, _)| {
             let last = constructor.variables.last().map(|variable| variable.symbol);
             matches!(self.engine.view(constructor.pattern), View::App(_, field) if Some(field) == last)

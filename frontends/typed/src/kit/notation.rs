@@ -93,7 +93,7 @@ impl Notation {
         self.written.get(&symbol).map(|name| &**name).or_else(|| engine.name(symbol))
     }
 
-    /// A message that shows `symbol` says that it is `what` is at `span`.
+    /// A message that shows `symbol` explains it in a note: "`symbol` is `what` `span`".
     pub fn generated(&mut self, symbol: Term, what: String, span: Span) {
         self.origins.insert(symbol, (what, span));
     }

@@ -47,10 +47,10 @@ impl Context {
 /// Who reads a text.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Reader {
-    /// A pipe or a translation, for which nothing may change.
+    /// A pipe or a translation, whose text must stay as the releases print it.
     Program,
     Person,
-    /// A person, who needs no more than a glance.
+    /// A person who reads an error message, in which a long term is cut short.
     Message,
 }
 
@@ -137,7 +137,8 @@ impl<C: Calculus> Kit<'_, C> {
             let alias = context.aliases.get(&symbol).map(|(_, origin)| origin.clone());
             printer.origins.extend(generated.or(alias).map(|origin| (Ok(symbol), origin)));
         }
-        // Those that the program can mention choose first, and of them the inner ones.
+        // The locals that the program can mention get their names first, and of those the inner
+        // ones, so that only shadowed and hidden variables are renamed.
         let locals = self.scope.locals();
         let mut levels: Vec<_> = (0..locals.len()).rev().collect();
         levels.sort_by_key(|&level| locals[level].hidden.is_some() || locals[level].name.is_none());

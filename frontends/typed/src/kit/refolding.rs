@@ -1,7 +1,8 @@
 //! Types under the names that the program has for them: `Tree Bool`, not `μ TreeF Bool`.
 //!
-//! Only a [nominal](super::Notation::nominal) former gives way to a name. The checker keeps all other
-//! abbreviations folded, so a type that has none is as the program wrote it.
+//! Only types that are made by a [nominal](super::Notation::nominal) former, such as `μ`, are
+//! matched against the abbreviations. The checker never unfolds the other abbreviations in what it
+//! shows, so they are still as the program wrote them.
 
 use std::collections::HashMap;
 use std::rc::Rc;

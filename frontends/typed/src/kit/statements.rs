@@ -44,7 +44,8 @@ impl<C: Calculus> Kit<'_, C> {
             let outer = std::mem::take(&mut self.faults.holes);
             let outcome = match self.faults.errors.is_empty() {
                 true => self.statement(&source, &written.statement, role).map(Some),
-                // What is wrong may also make it loop, and the verdict is known by now.
+                // After an error the verdict is known, and an ill-typed term may loop, so later
+                // statements get a budget.
                 false => {
                     self.briefly(STEPS, |kit| kit.statement(&source, &written.statement, role))
                 }

@@ -74,7 +74,7 @@ impl<C: Calculus> Kit<'_, C> {
         }
         let sides = Sides { labels: ["expected", "actual"], shown: shown.map(Ok), compared, steps };
         let error = self.contrast(self.error(message), sides, &options);
-        // What a hole will be may yet make them the same.
+        // The types may agree once a hole in them is filled, so the hole is then the only error.
         error.help(self.advice(Some(expected), Some(actual))).consequent(self.have_holes(&compared))
     }
 
@@ -116,7 +116,8 @@ impl<C: Calculus> Kit<'_, C> {
         self.show(ty).within(|ty| if ty.contains(' ') { format!("({ty})") } else { ty.into() })
     }
 
-    /// What `f` gives within the steps of a message, which must not fail for want of it.
+    /// What `f` gives, unless it fails or takes too many steps. This is for details that a message
+    /// can do without.
     pub fn if_quick<T>(&mut self, f: impl FnOnce(&mut Self) -> Result<T>) -> Option<T> {
         self.briefly(STEPS, f).ok().flatten()
     }

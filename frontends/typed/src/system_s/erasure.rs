@@ -27,7 +27,8 @@ pub(super) struct Target {
     renames: bool,
     /// The depth of the scope of the inferred type being written.
     depth: u32,
-    /// Its parts that mention none of its own variables, by kind and depth. It may share them.
+    /// The text of its parts that mention none of its own variables, by kind and depth. A part that
+    /// the type shares is written once, and not once for each path to it.
     parts: HashMap<(Term, Term, u32), Phrase>,
 }
 

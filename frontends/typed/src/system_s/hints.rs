@@ -79,7 +79,8 @@ impl Checker<'_> {
         }))
     }
 
-    /// Such an application is a term or a type, as its place demands.
+    /// Whether the head of `expr` is a hole. It then counts as a term or as a type, as its place
+    /// demands.
     pub(super) fn applies_hole(&self, mut expr: &Expr) -> bool {
         while let Form::Apply(function, _) = expr.form {
             expr = function;

@@ -259,7 +259,7 @@ impl<'a, 'o> Writer<'a, 'o> {
         self.notation.generated(names, named, self.out)
     }
 
-    /// This is the printer's most frequent write, and a constant one takes no call to copy.
+    /// The most frequent write. As a literal, the space is copied without a call.
     fn space(&mut self) -> io::Result<()> {
         if self.notation.is_latex { self.text(r"\;") } else { self.text(" ") }
     }

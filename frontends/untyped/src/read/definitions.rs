@@ -60,8 +60,8 @@ pub(super) struct Definitions {
     pub pinned: RedBlackTreeSetSync<String>,
     /// Names of which no definition could be read. They must not pass for free variables.
     pub unread: RedBlackTreeSetSync<String>,
-    /// Names that a definition has as free variables, though nothing was said of it, each with that
-    /// definition's name and term.
+    /// Names that are free in some definition and got no warning there, each with the name and the
+    /// term of that definition. If one is defined later, it was used too early.
     pub awaited: RedBlackTreeMapSync<String, (String, Term)>,
     /// Whether some definition shows that `[ ]` is meant to quote.
     pub quotes: bool,

@@ -100,7 +100,7 @@ impl OutputFlags {
         }
     }
 
-    /// What cannot be written should show before the sweep, not after it.
+    /// Refuses an output that cannot be written, before the sweep spends its time.
     pub fn check<'a>(&self, mut workloads: impl Iterator<Item = &'a str>) -> Result<(), Failure> {
         if let Some(path) = self.report.as_ref().filter(|it| it.extension().is_some())
             && !has_extension(path, PAGE)
@@ -134,7 +134,8 @@ impl OutputFlags {
         self.files().try_for_each(|path| output::spare(inputs.iter().copied(), path))
     }
 
-    /// Writes every file that has something to show. Gives a figure that has nothing.
+    /// Writes every file that has something to show. Gives the path of a `--figure` that has no
+    /// point yet.
     pub fn save(&self, exhibit: &Exhibit, workload: &str) -> Result<Option<&Path>, Failure> {
         if let Some(path) = &self.report {
             write(path, &exhibit.report())?;
@@ -156,7 +157,8 @@ impl OutputFlags {
     }
 }
 
-/// A journal that exists is known by what it holds.
+/// Refuses to start a journal under the extension of another format. One that exists is judged by
+/// its content.
 pub fn check_journal(path: &Path) -> Result<(), Failure> {
     let is_new = !fs::metadata(path).is_ok_and(|file| file.len() > 0);
     match is_new && has_extension(path, OTHER_FORMATS) {

@@ -29,8 +29,8 @@ enum Step {
 }
 
 impl Outlook {
-    /// The fewest with which `law` would name the curve, if it goes on as it has begun, or else
-    /// with the `expected` exponent.
+    /// The fewest further sizes with which `law` would name the curve. The curve is continued with
+    /// the `expected` exponent, or else with the one that fits it.
     pub(super) fn find(
         points: &[Point],
         expected: Option<f64>,
