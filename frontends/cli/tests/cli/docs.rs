@@ -3,6 +3,7 @@
 //! A command is `lamnorm ARGS`, `cargo run --release -- ARGS`, `echo TEXT | lamnorm ARGS`,
 //! `cat FILE` or `echo $?`. What follows it is its standard output and then its standard error.
 //! There, `...` stands for any text, a line of `...` for any lines, and a time or a size for any other.
+//! In a `console terminal` block, standard output is a terminal without colours, and not a pipe.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -17,19 +18,22 @@ struct Example {
     line: usize,
     command: String,
     output: Vec<String>,
+    terminal: bool,
 }
 
 fn examples(page: &str) -> Vec<Example> {
     let mut examples = Vec::<Example>::new();
-    let mut indent = None;
+    let (mut indent, mut terminal) = (None, false);
     for (text, line) in page.lines().zip(1..) {
         if text.trim_start().starts_with("```") {
             indent = text.find("```console");
+            terminal = text.ends_with("```console terminal");
         } else if let Some(indent) = indent {
             let text = text.get(indent..).unwrap_or("");
             match (text.strip_prefix("$ "), examples.last_mut()) {
                 (Some(command), _) => {
-                    examples.push(Example { line, command: command.into(), output: Vec::new() });
+                    let command = command.into();
+                    examples.push(Example { line, command, output: Vec::new(), terminal });
                 }
                 (None, Some(example)) => example.output.push(text.into()),
                 (None, None) => panic!("line {line}: output without a command"),
@@ -61,8 +65,8 @@ fn matches(expected: &[String], actual: &str) -> bool {
 }
 
 /// The output and the exit code of a command, given the exit code of the one before it.
-fn execute(root: &Path, command: &str, previous: i32) -> Result<(String, i32), String> {
-    let words = shlex::split(command).ok_or("a quote is not closed")?;
+fn execute(root: &Path, example: &Example, previous: i32) -> Result<(String, i32), String> {
+    let words = shlex::split(&example.command).ok_or("a quote is not closed")?;
     let words: Vec<&str> = words.iter().map(String::as_str).collect();
     let (stdin, words) = match &words[..] {
         ["echo", "$?"] => return Ok((previous.to_string(), 0)),
@@ -78,8 +82,16 @@ fn execute(root: &Path, command: &str, previous: i32) -> Result<(String, i32), S
     let (["lamnorm", words @ ..] | ["cargo", "run", "--release", "--", words @ ..]) = words else {
         return Err("this is no command that the test can run; put it in an `sh` fence".into());
     };
-    let output = lamnorm().current_dir(root).args(words).write_stdin(stdin).output();
-    let ended = Ended::from(output.unwrap());
+    let ended = match example.terminal {
+        #[cfg(unix)]
+        true if stdin.is_empty() => {
+            crate::terminal::on_terminal(crate::process().current_dir(root).args(words), false)
+        }
+        true => return Err("a terminal block needs Unix, and takes no standard input".into()),
+        false => Ended::from(
+            lamnorm().current_dir(root).args(words).write_stdin(stdin).output().unwrap(),
+        ),
+    };
     Ok((ended.stdout + &ended.stderr, ended.code.ok_or("it was killed")?))
 }
 
@@ -94,12 +106,13 @@ fn the_examples_in_the_docs_print_what_they_say() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
     let (mut count, mut faults) = (0, Vec::new());
     for page in pages(&root) {
-        let examples = examples(&fs::read_to_string(&page).unwrap());
+        let mut examples = examples(&fs::read_to_string(&page).unwrap());
+        examples.retain(|example| cfg!(unix) || !example.terminal);
         let mut code = 0;
         for (position, example) in examples.iter().enumerate() {
             count += 1;
             let asked = examples.get(position + 1).is_some_and(|next| next.command == "echo $?");
-            let fault = execute(&root, &example.command, code).and_then(|(output, new)| {
+            let fault = execute(&root, example, code).and_then(|(output, new)| {
                 code = new;
                 match matches(&example.output, &output) && (code == 0 || asked) {
                     true => Ok(()),

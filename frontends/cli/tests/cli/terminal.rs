@@ -2,7 +2,8 @@
 
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader, Read, Write};
-use std::process::{Child, Stdio};
+use std::process::{Child, Command, Stdio};
+use std::thread;
 
 use nix::pty::{Winsize, openpty};
 use nix::sys::signal::{Signal, kill};
@@ -106,19 +107,26 @@ fn an_interrupted_run_still_gives_its_profile() {
     assert_eq!([&report["stopped"], &report["definitions"][0]["name"]], ["interrupted", "spin"]);
 }
 
-/// What a command shows if its standard output is a terminal, with or without colours.
-fn shown(words: &[&str], colours: bool) -> String {
+/// Runs a command whose standard output is a terminal, with or without colours.
+pub fn on_terminal(command: &mut Command, colours: bool) -> Ended {
     let terminal = openpty(None, None).unwrap();
-    let mut command = process();
-    command.args(words).env("TERM", "xterm").env_remove("NO_COLOR").env_remove("CLICOLOR");
+    command.env("TERM", "xterm").env_remove("NO_COLOR").env_remove("CLICOLOR");
     command.envs((!colours).then_some(("NO_COLOR", "1"))).env_remove("CLICOLOR_FORCE");
     let last_line = terminal.slave.try_clone().unwrap();
-    assert!(command.stdout(terminal.slave).status().unwrap().success());
+    let screen = thread::spawn(move || {
+        let mut text = Vec::new();
+        BufReader::new(File::from(terminal.master)).read_until(0, &mut text).unwrap();
+        String::from_utf8(text).unwrap().replace(['\r', '\0'], "")
+    });
+    let ended = Ended::from(command.stdout(terminal.slave).output().unwrap());
     // Other tests' children may hold the terminal open, so its end is marked and not waited for.
     File::from(last_line).write_all(b"\0").unwrap();
-    let mut text = Vec::new();
-    BufReader::new(File::from(terminal.master)).read_until(0, &mut text).unwrap();
-    String::from_utf8(text).unwrap().replace(['\r', '\0'], "")
+    Ended { stdout: screen.join().unwrap(), ..ended }
+}
+
+/// What a command that succeeds shows on a terminal.
+fn shown(words: &[&str], colours: bool) -> String {
+    on_terminal(process().args(words), colours).success()
 }
 
 #[test]
