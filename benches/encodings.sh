@@ -1,5 +1,6 @@
 #!/bin/sh
-# Measures the figures and the table of docs/encodings.md anew: benches/encodings.sh [plots] [scale]
+# Measures the figures and the table of docs/encodings.md anew, and the README's plot:
+#   benches/encodings.sh [plots] [scale]
 # LAMNORM names the binary; without it, this checkout is built.
 set -eu
 cd "$(dirname "$0")/.."
@@ -19,6 +20,8 @@ plots() {
     bench --plots docs/encodings --workload pred,add --sizes 100,1e3,1e4,1e5,1e6
     bench --plots docs/encodings --workload sub --sizes 100,300,1e3,3e3,1e4
     bench --plots docs/encodings --workload sort --sizes 100,1e3,1e4,1e5
+    bench --figure docs/encodings/sub-steps.svg --measure steps --workload sub \
+        --encoding church,scott,parigot,binary --sizes 10,30,100,300,1e3,3e3,1e4 --samples 1
 }
 
 scale() {

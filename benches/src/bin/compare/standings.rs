@@ -18,8 +18,8 @@ const PLAIN: [&str; 8] = [
     "self-tower",
 ];
 
-/// Rows of other shapes, which show whether the gains on the others are general.
-const OTHER_SHAPES: [&str; 3] = ["binary-fac", "scott-queens", "scott-sieve"];
+/// Further programs, which show whether the gains on the others are general.
+const FURTHER: [&str; 3] = ["binary-fac", "scott-queens", "scott-sieve"];
 
 /// How much more memory than GHC's still counts as no more.
 const SLACK: u64 = 32_000_000;
@@ -27,7 +27,7 @@ const SLACK: u64 = 32_000_000;
 /// The rows in the order of the tables: the two groups above, then the rest.
 pub fn ordered(rows: &[Row]) -> Vec<&Row> {
     let mut rows = Vec::from_iter(rows);
-    rows.sort_by_key(|row| [&PLAIN[..], &OTHER_SHAPES].map(|group| !is_in(row, group)));
+    rows.sort_by_key(|row| [&PLAIN[..], &FURTHER].map(|group| !is_in(row, group)));
     rows
 }
 
@@ -145,7 +145,7 @@ pub fn verdict(rows: &[Row]) -> String {
     let mut text = String::new();
     for (group, what) in [
         (&PLAIN[..], "rows that sharing does not help (church-10m to self-tower)"),
-        (&OTHER_SHAPES, "rows of other shapes (binary-fac to scott-sieve)"),
+        (&FURTHER, "further rows (binary-fac to scott-sieve)"),
     ] {
         let (members, n) = (rows.iter().filter(|row| is_in(row, group)), group.len());
         let best = summary(members.clone().map(over_best_peer), n);
