@@ -6,7 +6,8 @@ use crate::worker::evaluator::Evaluator;
 use crate::worker::machine::{Machine, Mode, Shared, Terms};
 use crate::{Engine, Mark, Monitor, Options, Stop, Tuning};
 
-/// How many modes keep their compiled definitions between queries.
+/// How many modes keep their compiled definitions between queries. Options such as `keep_folded` change
+/// that code, and a host may switch between a few.
 const MODES: usize = 3;
 
 /// An evaluator is out of here while it runs, so a panic cannot leave a broken one.

@@ -3,7 +3,8 @@
 /// With this credit the memo table is always on, and is never emptied.
 pub(crate) const ENDLESS_CREDIT: i64 = 1 << 62;
 
-/// What keeps compilation small. Whatever lies beyond runs straight from the store.
+/// What keeps compilation small, since the compiler recurses and takes far more memory for a node than
+/// the store does. Whatever lies beyond runs straight from the store.
 #[derive(Clone, Copy)]
 pub(crate) struct Bounds {
     /// How deep closures may nest. The passes recurse this deep, plus a little for each pass.
@@ -16,33 +17,39 @@ pub(crate) struct Bounds {
 /// Not part of the stable interface.
 #[derive(Clone, Copy)]
 pub struct Tuning {
-    /// The size of the nursery in words, while little is alive.
+    /// The size of the nursery in words, while little is alive. A small one stays in the cache.
     pub(crate) nursery: usize,
     /// A query runs straight from the store for this many steps. If that is not enough, it is
-    /// compiled and starts again.
+    /// compiled and starts again. A short query would spend more on compiling than on running, and a
+    /// long one loses only these steps.
     pub(crate) trial_steps: u64,
     /// An operation on values runs from the store for this many steps, and goes on with compiled
     /// symbols. Those are kept, so it need not wait as long as a query does.
     pub(crate) cold_steps: u64,
     pub(crate) bounds: Bounds,
-    /// How often a term of the store is entered before it is compiled by itself.
+    /// How often a term of the store is entered before it is compiled by itself. So the hot parts of a
+    /// program that is beyond the bounds get code too.
     pub(crate) promotion: u8,
     /// The nodes that may be compiled in that way before any have been earned.
     pub(crate) promotion_credit: i64,
-    /// The work for which a guess of conversion runs before the other way gets a turn.
+    /// The work for which conversion compares the arguments of a symbol, before its unfoldings get their
+    /// first time slice. Most comparisons of arguments end within it.
     pub(crate) first_turn: u64,
     /// Whether the heap and the memo table are checked after each collection.
     pub(crate) audit: bool,
     /// A seed for collecting at random moments.
     pub(crate) erratic: Option<u64>,
-    /// What the memo table has to spend at the start of a query. Below zero, it starts off.
+    /// What the memo table has to spend at the start of a query. Below zero, it starts off, so
+    /// that a small query never makes a key.
     pub(crate) memo_credit: i64,
     /// Whether the specializer runs before a long query.
     pub(crate) specializes: bool,
-    /// How often a block is interpreted before it is compiled to machine code.
+    /// How often a block is interpreted before it is compiled to machine code. By then, interpreting it
+    /// has cost about what compiling will.
     #[cfg_attr(not(native), expect(dead_code))]
     pub(crate) heat: u32,
-    /// How many blocks a machine interprets in all before it compiles any.
+    /// How many blocks a machine interprets in all before it compiles any, since the first region also
+    /// has to map memory and compile the stubs.
     #[cfg_attr(not(native), expect(dead_code))]
     pub(crate) warm_up: u32,
 }

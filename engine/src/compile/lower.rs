@@ -18,7 +18,8 @@ use crate::library::variable::Index;
 const NODE_BYTES: usize = 96;
 const SHARED_BYTES: usize = 24;
 
-/// A normal subterm with a larger tree is data, not code, and stays in the store.
+/// A normal subterm with a larger tree is taken for data, and stays in the store. Read-back can return it
+/// from there as it stands.
 const NORMAL_NODES: usize = 20_000;
 
 pub(super) struct Lowered<'a> {

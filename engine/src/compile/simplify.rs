@@ -17,10 +17,12 @@ use crate::compile::code::NO_CENTRE;
 use crate::library::store::TermId;
 use letrec::Letrec;
 
+/// Each pass copies the whole program, and the later ones find little.
 const PASSES: usize = 6;
-/// A program with more variables gets two passes. Each copies all of it, and later ones find little.
+/// A program with more variables gets only two.
 const HUGE: usize = 1 << 19;
-/// A function is copied to its calls if it mentions no more variables than this.
+/// A function is copied to its calls if it mentions no more variables than this. A copy repeats no work,
+/// since arguments are variables: it only makes the code larger.
 const SMALL: usize = 16;
 /// The most copies made for one body in one pass, which ends the unfolding of self-application.
 const COPIES: u32 = 12;

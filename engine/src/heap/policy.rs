@@ -49,7 +49,8 @@ impl Policy {
         2 * self.live + self.live.min(16 * self.nursery)
     }
 
-    /// The size of the next nursery. It takes a small share of a tight `budget`.
+    /// The size of the next nursery. It grows with what is alive, so that more objects die before they are
+    /// copied, but takes a small share of a tight `budget`.
     pub(super) fn next_nursery(&self, present: usize, budget: usize) -> usize {
         // What the host holds would survive in a nursery of any size.
         let roomy = if self.is_hoarded { present } else { (8 * self.live).min(16 * self.nursery) };

@@ -223,6 +223,7 @@ pub(crate) struct Switch {
 }
 
 impl Switch {
+    /// Up to this many cases are searched faster in a list than in a table.
     const FEW: usize = 12;
 
     /// Without `keys`, it gets its cases [one by one](Switch::learn).

@@ -8,6 +8,7 @@ use crate::worker::machine::Halt;
 
 /// Unfolding one symbol at a time finds the heads that the sides have in common, but is several times
 /// slower than computing. It may cost this much, twice the number of symbols, and an eighth of all work.
+/// Past that, a side is evaluated to weak head normal form in one run.
 const UNFOLDING_CREDIT: u64 = 20_000;
 
 impl Comparison<'_> {

@@ -13,7 +13,8 @@ use crate::library::store::{Store, TermId};
 
 /// How many queries keep their code, with its machine code, for when they are asked again.
 const KEPT_QUERIES: usize = 8;
-/// A query with more blocks than this does not.
+/// A query with more blocks than this does not, as it would hold much memory. Nor does one with a static
+/// thunk, which would bring along its value from the last run.
 const KEPT_BLOCKS: usize = 1 << 13;
 
 pub(super) struct CompiledQuery {

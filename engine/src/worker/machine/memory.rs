@@ -6,7 +6,8 @@ use super::{Bodies, Machine, Terms};
 use crate::Stop;
 use crate::heap::{Heap, Held, Roots, Stack};
 
-/// A machine that a query leaves with more than this gives back what it can.
+/// A machine that a query leaves with more than this gives back what it can, so that one large query does
+/// not set the size of an engine for good.
 const IDLE_BYTES: usize = 8 << 20;
 
 /// How much of what a machine holds is not the present operation's.

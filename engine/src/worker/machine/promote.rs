@@ -13,7 +13,8 @@ use crate::library::store::{Syntax, TermId};
 /// The most nodes to compile at a time, unless one application is wider. What lies beyond is compiled
 /// when it proves hot in turn.
 const NODES: usize = 2000;
-/// The nodes to run from the store for each that the compiler may visit.
+/// The nodes to run from the store for each that the compiler may visit. So terms that turn cold right
+/// after they are compiled cannot make compiling the larger cost.
 const PRICE: i64 = 8;
 /// The heat of a term that has paid for its compiling by itself, and needs no credit.
 const PAID: u8 = u8::MAX;
