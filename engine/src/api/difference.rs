@@ -57,8 +57,8 @@ impl Engine {
         ];
         let found = self.query(
             options,
-            Start::Trial,
-            (sides, false),
+            Start::Written,
+            sides,
             |evaluator, store, symbols, tier, sides| {
                 launch_sides(&mut evaluator.machine, sides, tier, Terms { store, symbols })?;
                 evaluator.difference(store, symbols, Level::FIRST)

@@ -16,6 +16,8 @@ pub(crate) enum Start {
     /// From the store for a few steps, which is all that most queries need. If that is not enough,
     /// it starts again with compiled code.
     Trial,
+    /// The same, but without the specializer, since the result shows parts of the terms unreduced.
+    Written,
     /// Compiled, on a machine that shares the same work whatever its tuning and its history.
     Measured,
     /// It only wants the terms that the compiled tier gets.
@@ -68,7 +70,11 @@ impl Engine {
         let is_measured = (options.unoptimized || options.profile)
             && !options.by_need
             && reach == Reach::Everything;
-        let start = if is_measured { Start::Measured } else { Start::Trial };
+        let start = match reach {
+            _ if is_measured => Start::Measured,
+            Reach::Everything => Start::Trial,
+            _ => Start::Written,
+        };
         let task = |evaluator: &mut Evaluator,
                     store: &mut Store,
                     symbols: &Symbols,
@@ -87,9 +93,7 @@ impl Engine {
             }
             Ok((result, origins))
         };
-        // The other forms show parts of the term as they are written.
-        let specializes = reach == Reach::Everything;
-        let (result, origins) = self.query(options, start, ([term], specializes), task)?;
+        let (result, origins) = self.query(options, start, [term], task)?;
         if options.origins {
             let pair = |(new, old)| (self.term(new), self.term(self.specializer.origin(old)));
             self.origins = origins.into_iter().map(pair).collect();
@@ -167,7 +171,7 @@ impl Engine {
         self.query(
             options,
             Start::Trial,
-            ([left, right], true),
+            [left, right],
             |Evaluator { machine, comparer, .. }, store, symbols, tier, [left, right]| {
                 let normal = [left, right].map(|side| store.node(side).is_normal());
                 if left == right
@@ -191,7 +195,7 @@ impl Engine {
     pub fn residual(&mut self, term: Term, options: &Options) -> Result<Term, Error> {
         let term = self.id_in_context(term, options.context)?;
         let task = |_: &mut Evaluator, _: &mut Store, _: &Symbols, _, [term]: [_; 1]| Ok(term);
-        let residual = self.query(options, Start::Residual, ([term], true), task)?;
+        let residual = self.query(options, Start::Residual, [term], task)?;
         Ok(self.term(residual))
     }
 
@@ -208,13 +212,13 @@ impl Engine {
         attempts.map(report).collect()
     }
 
-    /// Runs `task` on `terms`, in the tiers that `start` and `options` call for. If it `specializes`,
-    /// the compiled tier may get other terms that are equal to those.
+    /// Runs `task` on `terms`, in the tiers that `start` and `options` call for. The compiled tier may
+    /// get other terms that are equal to those, unless `start` is `Written`.
     pub(crate) fn query<R, const N: usize>(
         &mut self,
         options: &Options,
         start: Start,
-        (mut terms, specializes): ([TermId; N], bool),
+        mut terms: [TermId; N],
         task: impl Fn(&mut Evaluator, &mut Store, &Symbols, Tier, [TermId; N]) -> Result<R, Halt>,
     ) -> Result<R, Error> {
         let first = self.store.end();
@@ -227,7 +231,8 @@ impl Engine {
                 return task(&mut evaluator, store, symbols, Tier::Stored, terms);
             }
             let trial_steps = evaluator.machine.tuning().trial_steps;
-            if start == Start::Trial && trial_steps > 0 && !options.profile {
+            if matches!(start, Start::Trial | Start::Written) && trial_steps > 0 && !options.profile
+            {
                 evaluator.machine.meter.start_trial(trial_steps);
                 // Compiled, it may take fewer steps, and so keep within the limit.
                 match task(&mut evaluator, store, symbols, Tier::Stored, terms) {
@@ -242,7 +247,7 @@ impl Engine {
             let machine = &mut evaluator.machine;
             let is_wanted =
                 machine.mode().optimize && (!options.profile || options.profile_residual);
-            if specializes
+            if start != Start::Written
                 && is_wanted
                 && machine.tuning().specializes
                 && machine.mode().folded.is_empty()

@@ -9,8 +9,7 @@ use super::backend::{Label, Var};
 use super::region::{Builder, is_eligible};
 use super::site::{Role, SiteId};
 use super::state::{Entry, Handle, Handles, Object, Real, State, Virtual};
-use crate::compile::code::Exit;
-use crate::compile::code::PARTIAL;
+use crate::compile::code::{Exit, PARTIAL, Step};
 use crate::heap::{Header, Kind, Layout, Ref};
 
 /// The size, in instructions, at which a region takes in no more calls. It still takes in the
@@ -65,11 +64,14 @@ impl Builder<'_> {
     /// Whether `path` would take in the block of `header`, rather than call it.
     pub(super) fn would_take_in(&self, path: &Path, header: Header, is_inside: bool) -> bool {
         let block = self.program.code.block(header);
-        let is_cheap = !self.exceeds(INSTRUCTIONS);
+        let (is_cheap, step) =
+            (!self.exceeds(INSTRUCTIONS), block.node.as_ref().map(|it| &it.step));
         is_eligible(block)
             && self.has_reserve(path)
             && match is_inside {
                 _ if block.selects() => true,
+                // The node before has forked on the header of the value, so these add next to no code.
+                true if matches!(step, Some(Step::Switch(_) | Step::Fire { .. })) => true,
                 true => is_cheap || !self.region.blocks.contains(&header.block()),
                 false => is_cheap && !path.entered.contains(&header),
             }
