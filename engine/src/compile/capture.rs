@@ -2,6 +2,7 @@
 
 use super::Allowance;
 use super::ir::{Body, Let, Program, TUPLE, UNUSED, Value, Var};
+use crate::base::hash::IdMap;
 use crate::compile::code::Constructor;
 
 /// Closed thunks become static when a closure would otherwise capture more of them than this.
@@ -20,6 +21,7 @@ pub(super) struct Captures {
     pub(super) statics: usize,
     /// The most blocks that the bindings take.
     pub(super) blocks: usize,
+    constructors: IdMap<Constructor, ()>,
     /// For each variable, the last list that it was added to.
     listed: Vec<u32>,
     lists: u32,
@@ -55,6 +57,7 @@ impl Captures {
             root: Vec::new(),
             statics: 0,
             blocks: 0,
+            constructors: IdMap::default(),
             listed: vec![0; vars],
             lists: 0,
             room: 1_000_000 + 16 * vars,
@@ -113,8 +116,7 @@ impl Captures {
             if self.is_live(binding.var) && allowance.holds() {
                 self.free[binding.var as usize] =
                     self.find_free(binding.value, binding.var, allowance);
-                let is_data = matches!(binding.value, Value::Constructor(..));
-                self.blocks += if is_data { 2 + Constructor::SKIPS } else { 1 };
+                self.blocks += self.blocks_of(binding.value);
             }
         }
         self.lists += 1;
@@ -140,6 +142,14 @@ impl Captures {
         }
         allowance.spend(1 + free.len() / 4, free.capacity() * size_of::<Var>());
         free
+    }
+
+    /// The most blocks that `value` adds. Constructors share theirs, unless they record their origins, but
+    /// a static one that finds no adjacent cells gets its own.
+    fn blocks_of(&mut self, value: Value<'_>) -> usize {
+        let Value::Constructor(tag, _, origins) = value else { return 1 };
+        let is_new = !origins.is_empty() || self.constructors.insert(tag, ()).is_none();
+        usize::from(tag.cells() > 1) + if is_new { 1 + Constructor::SKIPS } else { 0 }
     }
 
     /// Whether `binding` is a value that captures nothing.
