@@ -8,6 +8,7 @@ use super::graph::{
 };
 use crate::Stop;
 use crate::base::hash::IdMap;
+use crate::base::reserve::reserve;
 use crate::library::store::{Store, Syntax, TermId};
 use crate::library::symbol::{Left, Meaning, Symbols};
 use crate::library::variable::Index;
@@ -92,9 +93,10 @@ impl<'a> Reducer<'a> {
         self.next_check = self.moves + POLL.min(left + 1);
         let (nodes, more) = (&mut self.graph.nodes, 2 * POLL.min(left) as usize);
         if more == 2 * POLL as usize && nodes.len() >= more {
-            // The stacks and the residual are no larger than the graph, and all grow by doubling.
+            // The stacks and the residual are no larger than the graph, and grow by doubling.
             (self.overseer)(4 * size_of_val(&**nodes))?;
-            let fits = nodes.len() < u32::MAX as usize / 2 && nodes.try_reserve(more).is_ok();
+            let fits =
+                nodes.len() < u32::MAX as usize / 2 && reserve(nodes, more, usize::MAX).is_ok();
             fits.then_some(()).ok_or(Stop::Memory)?;
         }
         Ok(())
