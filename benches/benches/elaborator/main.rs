@@ -34,6 +34,7 @@ mod plain {
 const RUNS: usize = 5;
 /// The geometric mean is of these.
 const EVERYDAY: [&str; 5] = ["small", "explicit", "stlc", "vec", "id"];
+const OTHERS: [&str; 3] = ["records", "proofs", "monads"];
 const LARGE: [&str; 5] = ["nat", "natMeta", "tree", "treeMeta", "forceTree"];
 
 const PRELUDE: [&str; 2] = [
@@ -54,6 +55,9 @@ fn program(name: &str) -> String {
         "small" => copies(include_str!("programs/small.dt"), 1000),
         "explicit" => copies(include_str!("programs/explicit.dt"), 2000),
         "stlc" => copies(include_str!("programs/stlc.dt"), 200),
+        "records" => copies(include_str!("programs/records.dt"), 400),
+        "proofs" => copies(include_str!("programs/proofs.dt"), 500),
+        "monads" => copies(include_str!("programs/monads.dt"), 300),
         "vec" => format!("def t = {}vnil{};", "vcons true (".repeat(20_000), ")".repeat(20_000)),
         "id" => format!("def t : {{A : U}} -> A -> A = {};", "id ".repeat(20_000)),
         "nat" => "def t : Eq n5M n5Mb = refl;".into(),
@@ -130,7 +134,7 @@ fn main() {
         "| program | engine, ms | plain | speed-up | engine, MiB | plain |\n|---|--:|--:|--:|--:|--:|"
     );
     let mut logarithms = Vec::new();
-    for name in EVERYDAY.into_iter().chain(LARGE) {
+    for name in EVERYDAY.into_iter().chain(OTHERS).chain(LARGE) {
         if arguments.is_empty() || arguments.iter().any(|only| name.starts_with(only)) {
             let [[time, memory], [plain_time, plain_memory]] = measure(name);
             let speed_up = plain_time / time;
