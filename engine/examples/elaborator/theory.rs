@@ -108,7 +108,7 @@ impl Theory {
         let Some(product) = engine.force_product(ty)? else {
             return self.is(engine, ty, Constant::Unit);
         };
-        let variable = engine.variable(ty.depth(), product.domain)?;
+        let variable = engine.variable(engine.depth(ty), product.domain)?;
         let body = engine.apply(product.codomain, variable)?;
         let is_function = self.former(product.former) != Former::Sum;
         Ok(self.is_singleton(engine, body)?

@@ -112,10 +112,10 @@ impl Engine {
     /// If `former` is not a [former](Engine::former), or `name` is not a free variable.
     #[inline]
     pub fn product(&mut self, former: Term, name: Option<Term>, domain: Term, body: Term) -> Term {
-        assert!(self.symbols.is_former(self.id(former), &self.store), "a product has a former");
+        assert!(self.store.node(self.id(former)).is_former(), "a product has a former");
         let codomain = self.lam_as(name, None, body);
-        let partial = self.store.app(former.id, self.id(domain));
-        let id = self.store.app(partial, codomain.id);
+        let partial = self.store.app(former.id(), self.id(domain));
+        let id = self.store.app(partial, codomain.id());
         self.term(id)
     }
 
@@ -123,10 +123,6 @@ impl Engine {
     pub fn as_product(&self, term: Term) -> Option<Product<Term>> {
         let View::App(partial, codomain) = self.view(term) else { return None };
         let View::App(former, domain) = self.view(partial) else { return None };
-        self.symbols.is_former(former.id, &self.store).then_some(Product {
-            former,
-            domain,
-            codomain,
-        })
+        self.store.node(former.id()).is_former().then_some(Product { former, domain, codomain })
     }
 }

@@ -118,7 +118,7 @@ impl Engine {
         let may_fold = |&term: &crate::Term| {
             let kind = self.symbol(term).map(|symbol| self.symbols[symbol].kind());
             matches!(kind, Some(crate::SymbolKind::Definition | crate::SymbolKind::Declared))
-                .then_some(term.id)
+                .then_some(term.id())
         };
         let mode = Mode {
             optimize: !options.unoptimized && !options.by_need,
@@ -132,7 +132,7 @@ impl Engine {
             } else {
                 options.folded.iter().filter_map(may_fold).collect()
             },
-            data: options.data.iter().map(|term| term.id).collect(),
+            data: options.data.iter().map(|term| term.id()).collect(),
         };
         let idle = &mut self.evaluators.idle;
         let mut evaluator =
@@ -144,6 +144,7 @@ impl Engine {
         evaluator.comparer.eta = options.eta;
         let machine = &mut evaluator.machine;
         machine.begin(options.limits, !options.interpreted);
+        self.store.limit = options.limits.memory.unwrap_or(usize::MAX);
         if options.profile && !options.profile_residual {
             machine.mark_quoted(&self.quoted_centres);
         }

@@ -50,7 +50,7 @@ impl Engine {
 
     /// It copies the terms from `first` up.
     fn copier(&self, first: TermId) -> Copier<'_, impl Fn(SymbolId) -> Option<TermId>> {
-        let solution = |symbol| self.solution(self.symbols[symbol].term).map(|body| body.id);
+        let solution = |symbol| self.solution(self.symbols[symbol].term).map(|body| body.id());
         Copier::new(&self.store, &self.symbols, solution, first)
     }
 
@@ -86,7 +86,7 @@ impl Engine {
         let mut copier = self.copier(mark.first());
         if all_rules {
             let ruled = self.symbols.older_with_newer_rules(mark.symbols);
-            let ruled = Vec::from_iter(ruled.map(|symbol| self.symbols[symbol].term.id));
+            let ruled = Vec::from_iter(ruled.map(|symbol| self.symbols[symbol].term.id()));
             copier.keep_newer_rules(&ruled, mark.symbols);
         } else {
             copier.keep_newer_rules(&roots, mark.symbols);
@@ -110,7 +110,7 @@ impl Parcel {
         let clash = Error::InvalidRule { reason: "it clashes with one that the symbol has" };
         let roots = self.graph.build(engine, self.functions).or(Err(clash))?;
         let (roots, bodies) = roots.split_at(terms.len());
-        let bodies = self.redefined.into_iter().zip(bodies.iter().map(|body| body.id));
+        let bodies = self.redefined.into_iter().zip(bodies.iter().map(|body| body.id()));
         engine.replace_bodies(&Vec::from_iter(bodies))?;
         terms.copy_from_slice(roots);
         Ok(())
@@ -140,17 +140,17 @@ impl Graph {
                     }
                     engine.store.annotated(Some(id(annotation)), id(body))
                 }
-                Node::Meta(None) => engine.meta().id,
+                Node::Meta(None) => engine.meta().id(),
                 Node::Meta(Some(solution)) => {
                     let solution = engine.id_in_context(engine.term(id(solution)), 0);
-                    engine.add_meta(Meaning::Definition(solution.map_err(damaged)?)).id
+                    engine.add_meta(Meaning::Definition(solution.map_err(damaged)?)).id()
                 }
                 Node::App(function, argument) => engine.store.app(id(function), id(argument)),
                 Node::Int(value) => engine.store.int(value),
                 Node::Natural => engine.store.natural(naturals.next().expect("each has a value")),
                 Node::CostCentre(centre, body) => engine.store.centre(centre, id(body)),
-                Node::Primitive(op) => engine.primitive(op).id,
-                Node::Numeral(which) => engine.numeral(which).id,
+                Node::Primitive(op) => engine.primitive(op).id(),
+                Node::Numeral(which) => engine.numeral(which).id(),
                 Node::Stored(id) => id,
                 Node::Named(symbol) => {
                     let name = names.next().expect("each named node has a name");
@@ -171,7 +171,7 @@ impl Graph {
                         },
                     };
                     hints.next().into_iter().for_each(|&hints| _ = engine.set_hints(symbol, hints));
-                    symbol.id
+                    symbol.id()
                 }
             });
         }

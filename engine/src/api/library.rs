@@ -29,10 +29,6 @@ impl Library {
         engine.take_tables(self);
         engine
     }
-
-    fn owns(&self, term: Term) -> bool {
-        term.id < self.0.store.end() && self.0.stamps.of(term.id) == term.stamp
-    }
 }
 
 impl std::fmt::Debug for Library {
@@ -89,7 +85,10 @@ impl Engine {
         self.check_no_host();
         let (floor, symbols) = (self.floor(), &library.0.symbols);
         let is_bare = floor.first() == self.store.end() && floor.symbols == self.symbols.extent();
-        if is_bare && library.owns(floor.last) && symbols.redefined(floor.symbols).is_empty() {
+        if is_bare
+            && self.is_part_of(&library.0.store, &library.0.stamps)
+            && symbols.redefined(floor.symbols).is_empty()
+        {
             for symbol in symbols.older_with_newer_rules(floor.symbols) {
                 self.evaluators.rule_added(symbol, symbols[symbol].rules().len());
             }
@@ -130,7 +129,7 @@ impl Engine {
         self.check_no_host();
         let floor = worker.floor();
         assert!(
-            floor.last.id == TermId::NONE || self.owns(floor.last),
+            floor.last.id() == TermId::NONE || worker.is_part_of(&self.store, &self.stamps),
             "this engine does not have the worker's library"
         );
         let (mark, parcel) = (self.mark(), worker.pack(floor, terms, true));
@@ -141,6 +140,13 @@ impl Engine {
     fn floor(&self) -> Mark {
         let last = self.term(TermId(self.store.frozen_end().0.saturating_sub(1)));
         Mark { last, symbols: self.symbols.frozen_extent(), values: self.evaluators.next_stamp() }
+    }
+
+    /// Whether another store has all of this engine's library. A handle has only half of a stamp, and this
+    /// compares the whole.
+    fn is_part_of(&self, store: &Store, stamps: &Stamps) -> bool {
+        let last = self.floor().last.id();
+        last < store.end() && stamps.of(last) == self.stamps.of(last)
     }
 
     fn take_tables(&mut self, Library(tables): &Library) {

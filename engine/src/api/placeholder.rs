@@ -79,7 +79,7 @@ impl Engine {
         let depth = self.placeholders.depth.min(self.placeholders.constants.len());
         if depth == self.placeholders.constants.len() {
             let constant = self.opaque("_");
-            self.placeholders.constants.push(constant.id);
+            self.placeholders.constants.push(constant.id());
         }
         let (variable, before) = (self.term(self.placeholders.constants[depth]), self.mark());
         self.placeholders.depth = depth + 1;
@@ -92,7 +92,7 @@ impl Engine {
             self.placeholders.constants.truncate(depth);
         }
         let body = self.abstract_where(body, &[variable], |engine, term| {
-            engine.placeholders.youngest_in(term.id) >= variable.id
+            engine.placeholders.youngest_in(term.id()) >= variable.id()
         });
         self.lam(body)
     }

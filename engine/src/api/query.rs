@@ -60,7 +60,7 @@ impl Engine {
     pub fn normalize_with(&mut self, term: Term, options: &Options) -> Result<Term, Error> {
         let id = self.id_in_context(term, options.context)?;
         let term =
-            if options.by_need { self.unfold_definitions(term, &options.folded).id } else { id };
+            if options.by_need { self.unfold_definitions(term, &options.folded).id() } else { id };
         let reach = match options.form {
             Form::WeakHead => Reach::WeakHead,
             Form::Head => Reach::Head,

@@ -17,7 +17,7 @@ pub struct Mark {
 impl Mark {
     /// The first term after the mark.
     pub(crate) fn first(self) -> TermId {
-        TermId(self.last.id.0 + 1)
+        TermId(self.last.id().0 + 1)
     }
 }
 
@@ -25,14 +25,14 @@ impl Engine {
     /// The handle of a node.
     #[inline(always)]
     pub(crate) fn term(&self, id: TermId) -> Term {
-        Term { id, stamp: self.stamps.of(id) }
+        Term::new(id, self.stamps.of(id))
     }
 
     /// The node of a handle.
     #[inline(always)]
     pub(crate) fn id(&self, term: Term) -> TermId {
         assert!(self.owns(term), "this term belongs to another engine, or to a released scope");
-        term.id
+        term.id()
     }
 
     /// The node of a handle whose loose indices must be below `context`.
@@ -40,7 +40,7 @@ impl Engine {
     pub(crate) fn id_in_context(&self, term: Term, context: u32) -> Result<TermId, Error> {
         match self.loose_range(term) {
             range if range > context => Err(Error::LooseIndex { index: range - 1, context }),
-            _ => Ok(term.id),
+            _ => Ok(term.id()),
         }
     }
 
@@ -53,7 +53,7 @@ impl Engine {
     /// ```
     #[inline(always)]
     pub fn owns(&self, term: Term) -> bool {
-        term.id < self.store.end() && self.stamps.of(term.id) == term.stamp
+        term.id() < self.store.end() && self.term(term.id()) == term
     }
 
     /// The present point in the engine's life, for [`Engine::release`].

@@ -236,7 +236,7 @@ impl<'e> Session<'e> {
     pub fn input(&mut self, next: impl FnMut() -> Term + 'e) -> Value {
         assert!(self.input.replace(Box::new(next)).is_none(), "a session has one input");
         self.make(|engine| {
-            engine.make_value(APPLICATION_WORDS, 0, |it, _| it.machine.unread_input())
+            engine.make_value(APPLICATION_WORDS, 0, |it, _| it.unread_input()).map_err(Error::from)
         })
     }
 
@@ -335,7 +335,7 @@ impl<'e> Session<'e> {
     /// abstraction, and adds its arguments to `spine`.
     #[inline]
     fn take_apart(&mut self, object: Ref, spine: &mut Vec<Value>) -> Result<Option<Term>, Error> {
-        Ok(match self.attempt(|session| session.engine.forced(object, 0))? {
+        Ok(match self.attempt(|session| Ok(session.engine.forced(object, 0)?))? {
             Forced::Neutral { head: Head::Constant(head) | Head::Meta(head), spine: arguments } => {
                 // The first argument has the newest handle.
                 spine.extend(arguments.iter().map(|argument| self.adopt(argument)));

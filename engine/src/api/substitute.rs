@@ -106,9 +106,9 @@ impl Engine {
     /// assert_eq!(body, engine.app(f, zero));
     /// ```
     pub fn abstract_over(&mut self, term: Term, symbols: &[Term]) -> Term {
-        let oldest = symbols.iter().map(|symbol| symbol.id).min();
+        let oldest = symbols.iter().map(|symbol| symbol.id()).min();
         // A term that is older than a symbol cannot contain it.
-        self.abstract_where(term, symbols, |_, term| oldest.is_some_and(|id| term.id >= id))
+        self.abstract_where(term, symbols, |_, term| oldest.is_some_and(|id| term.id() >= id))
     }
 
     /// Like [`Engine::abstract_over`], given a test that no term with one of `symbols` fails.
@@ -149,7 +149,7 @@ impl Engine {
     pub(crate) fn unfold_definitions(&mut self, term: Term, folded: &[Term]) -> Term {
         self.rewrite(
             (term, Definitions::Unfold),
-            |engine, term, _| engine.store.node(term.id).is_normal(),
+            |engine, term, _| engine.store.node(term.id()).is_normal(),
             |_, leaf, _| folded.binary_search(&leaf).is_ok().then_some(leaf),
         )
     }
@@ -179,7 +179,7 @@ impl Engine {
         let Some(first) = self.symbols.first_meta() else { return term };
         self.rewrite(
             (term, definitions),
-            |engine, term, _| term.id < first || engine.store.node(term.id).is_normal(),
+            |engine, term, _| term.id() < first || engine.store.node(term.id()).is_normal(),
             |_, _, _| None,
         )
     }
@@ -226,7 +226,7 @@ impl Engine {
                     break known;
                 }
                 let (hole, child) = match self.view(term) {
-                    View::Lam(body) => match self.store.node(term.id).annotation() {
+                    View::Lam(body) => match self.store.node(term.id()).annotation() {
                         Some(annotation) => (Hole::Annotation { body }, self.term(annotation)),
                         None => (Hole::Body { annotation: None }, body),
                     },
@@ -239,7 +239,7 @@ impl Engine {
                         }
                         // A solution is younger than its metavariable, and is like a rule in that.
                         let older =
-                            |body: &Term| body.id < term.id || definitions != Definitions::Keep;
+                            |body: &Term| body.id() < term.id() || definitions != Definitions::Keep;
                         match if fills {
                             self.solution(term)
                         } else {
@@ -264,7 +264,7 @@ impl Engine {
                         break (argument, depth);
                     }
                     Hole::Annotation { body } => {
-                        path.push((parent, depth, Hole::Body { annotation: Some(result.id) }));
+                        path.push((parent, depth, Hole::Body { annotation: Some(result.id()) }));
                         break (body, depth + u32::from(!fills));
                     }
                     Hole::Argument { function } => match self.view(function) {
@@ -277,7 +277,7 @@ impl Engine {
                         _ => self.app(function, result),
                     },
                     Hole::Body { annotation } => {
-                        let id = self.store.annotated(annotation, result.id);
+                        let id = self.store.annotated(annotation, result.id());
                         self.term(id)
                     }
                     Hole::CostCentre(id) => self.cost_centre(id, result),
@@ -347,19 +347,19 @@ impl Memo {
             return None;
         }
         let bound = engine.loose_range(term) <= depth;
-        if bound && self.results.contains_key(&(term.id, Self::ALL_BOUND)) {
+        if bound && self.results.contains_key(&(term.id(), Self::ALL_BOUND)) {
             return Some(term);
         }
-        self.results.get(&(term.id, depth)).map(|&id| engine.term(id))
+        self.results.get(&(term.id(), depth)).map(|&id| engine.term(id))
     }
 
     fn insert(&mut self, engine: &Engine, term: Term, depth: u32, result: Term) {
         if self.forgotten < Self::FORGET {
             self.forgotten += 1;
         } else if result == term && engine.loose_range(term) <= depth {
-            self.results.insert((term.id, Self::ALL_BOUND), term.id);
+            self.results.insert((term.id(), Self::ALL_BOUND), term.id());
         } else {
-            self.results.insert((term.id, depth), result.id);
+            self.results.insert((term.id(), depth), result.id());
         }
     }
 }

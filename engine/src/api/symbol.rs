@@ -11,7 +11,7 @@ use crate::{Engine, Error, Hints, Term};
 
 impl Engine {
     pub(crate) fn add_symbol(&mut self, name: &str, meaning: Meaning) -> Term {
-        let id = self.store.symbol(self.symbols.end(), meaning.can_reduce());
+        let id = self.store.symbol(self.symbols.end(), &meaning);
         let term = self.term(id);
         self.symbols.push(name, meaning, term);
         term
@@ -146,7 +146,7 @@ impl Engine {
     /// A new metavariable, which is open or has a final solution.
     #[inline]
     pub(crate) fn add_meta(&mut self, meaning: Meaning) -> Term {
-        let id = self.store.symbol(self.symbols.end(), true);
+        let id = self.store.symbol(self.symbols.end(), &meaning);
         let term = self.term(id);
         self.symbols.push_meta(meaning, term);
         term

@@ -98,9 +98,15 @@ impl Engine {
     #[inline]
     pub fn eval(&mut self, term: Term, env: Env) -> Result<Value, Error> {
         let term = self.id_in_context(term, env.len())?;
-        let bound = if self.store.node(term).is_closed() { 0 } else { env.bound() };
-        self.make_value(CLOSURE_WORDS, bound, |evaluator, terms| {
-            evaluator.machine.close_shared(term, env.object(&evaluator.machine), terms)
+        self.prepare(CLOSURE_WORDS)?;
+        Ok(self.closure(term, env))
+    }
+
+    fn closure(&mut self, term: TermId, env: Env) -> Value {
+        self.hold(|machine, terms| {
+            let (environment, bound) = env.bounded(machine);
+            let bound = if terms.store.node(term).is_closed() { 0 } else { bound };
+            (machine.close_shared(term, environment, terms), bound)
         })
     }
 
@@ -111,8 +117,8 @@ impl Engine {
     #[inline]
     pub fn fresh(&mut self, env: Env) -> Result<(Value, Env), Error> {
         let level = Level::FIRST.deeper(env.len());
-        let variable = self.make_value(APPLICATION_WORDS, env.len() + 1, |evaluator, _| {
-            evaluator.machine.heap.variable(level)
+        let variable = self.make_value(APPLICATION_WORDS, env.len() + 1, |machine, _| {
+            machine.heap.variable(level)
         })?;
         Ok((variable, self.bind(env, variable)?))
     }
@@ -123,23 +129,28 @@ impl Engine {
         if env.len() > Engine::MAX_INDEX {
             return Err(Stop::Handles.into());
         }
-        let cell =
-            self.make_value(Heap::CELL_WORDS, env.bound().max(value.bound), |evaluator, _| {
-                let (value, rest) =
-                    (evaluator.machine.object(value), env.object(&evaluator.machine));
-                evaluator.machine.heap.bind(value, rest)
-            })?;
-        Ok(env.extended(cell))
+        self.prepare(Heap::CELL_WORDS)?;
+        Ok(env.extended(self.cell(env, value)))
+    }
+
+    fn cell(&mut self, env: Env, value: Value) -> Value {
+        self.hold(|machine, _| {
+            let (value, rest) = (machine.bounded(value), env.bounded(machine));
+            (machine.heap.bind(value.0, rest.0), value.1.max(rest.1))
+        })
     }
 
     /// The application of `function` to `argument`. Nothing is evaluated yet.
     #[inline]
     pub fn apply(&mut self, function: Value, argument: Value) -> Result<Value, Error> {
-        let bound = function.bound.max(argument.bound);
-        self.make_value(Heap::CELL_WORDS + CLOSURE_WORDS, bound, |evaluator, terms| {
-            let [function, argument] =
-                [function, argument].each(|value| evaluator.machine.object(value));
-            evaluator.machine.apply_lazily(function, argument, terms)
+        self.prepare(Heap::CELL_WORDS + CLOSURE_WORDS)?;
+        Ok(self.application(function, argument))
+    }
+
+    fn application(&mut self, function: Value, argument: Value) -> Value {
+        self.hold(|machine, terms| {
+            let (function, argument) = (machine.bounded(function), machine.bounded(argument));
+            (machine.apply_lazily(function.0, argument.0, terms), function.1.max(argument.1))
         })
     }
 
@@ -150,142 +161,137 @@ impl Engine {
         function: Value,
         argument: Value,
     ) -> Result<Value, Error> {
-        self.make_value(APPLICATION_WORDS, function.bound.max(argument.bound), |evaluator, _| {
-            let [function, argument] = [function, argument].each(|it| evaluator.machine.object(it));
-            evaluator.machine.heap.suspended(function, argument)
-        })
+        self.prepare(APPLICATION_WORDS)?;
+        Ok(self.hold(|machine, _| {
+            let (function, argument) = (machine.bounded(function), machine.bounded(argument));
+            (machine.heap.suspended(function.0, argument.0), function.1.max(argument.1))
+        }))
     }
 
     /// The body of `function`, if that is an abstraction which is seen not to use its argument. So
     /// a checker need not make a value for the argument of a plain arrow. `None` says nothing.
     #[inline]
     pub fn constant_body(&mut self, function: Value) -> Result<Option<Value>, Error> {
+        self.prepare(Heap::CELL_WORDS + CLOSURE_WORDS)?;
+        Ok(self.find_constant_body(function))
+    }
+
+    fn find_constant_body(&mut self, function: Value) -> Option<Value> {
+        let (function, bound) = self.machine().bounded(function);
         let terms = Terms { store: &self.store, symbols: &self.symbols };
-        let evaluator = handle::present(&mut self.evaluators.values);
-        if !evaluator.machine.ignores_argument(evaluator.machine.object(function), terms) {
-            return Ok(None);
-        }
-        let body = self.make_value(
-            Heap::CELL_WORDS + CLOSURE_WORDS,
-            function.bound,
-            |evaluator, terms| {
-                evaluator.machine.apply_lazily(
-                    evaluator.machine.object(function),
-                    Heap::TUPLE,
-                    terms,
-                )
-            },
-        );
-        body.map(Some)
+        let (body, environment) = self.machine().constant_body(function, terms)?;
+        Some(
+            self.hold(|machine, terms| {
+                (machine.enter(body, Heap::TUPLE, environment, terms), bound)
+            }),
+        )
     }
 
     /// Evaluates `value` to weak head normal form. It keeps its folded form too.
     #[inline]
     pub fn force(&mut self, value: Value) -> Result<Forced, Error> {
-        self.force_to(value, true)
+        Ok(self.force_to(value, true)?)
     }
 
     /// Evaluates `value` until it is in weak head normal form, or has a symbol at its head.
     pub fn force_folded(&mut self, value: Value) -> Result<Forced, Error> {
-        self.force_to(value, false)
+        Ok(self.force_to(value, false)?)
     }
 
-    #[inline]
-    fn force_to(&mut self, value: Value, unfolds: bool) -> Result<Forced, Error> {
+    fn force_to(&mut self, value: Value, unfolds: bool) -> Result<Forced, Stop> {
         let object = self.evaluated(value, unfolds)?;
-        self.forced(object, value.bound)
+        self.forced(object, self.depth(value))
     }
 
     /// The parts of `value`, if it [evaluates](Engine::force) to a [product](Engine::product). For a
     /// type that is near to one as it stands, this is several times quicker than forcing it.
     #[inline(always)]
     pub fn force_product(&mut self, value: Value) -> Result<Option<Product<Value>>, Error> {
+        self.prepare(spot::ROOM)?;
         let former = self.find_product(value)?;
         Ok((former != TermId::NONE).then(|| {
-            let [codomain, domain] = self.newest_values(value.bound);
-            Product { former: self.term(former), domain, codomain }
+            let codomain = self.machine().handles.recent(2, self.evaluators.stamp);
+            Product { former: self.term(former), domain: codomain.later(1), codomain }
         }))
     }
 
     /// The former of `value`, if it has one. The newest values are then its codomain and its domain.
-    fn find_product(&mut self, value: Value) -> Result<TermId, Error> {
-        let evaluator = handle::present(&mut self.evaluators.values);
-        let (object, terms) =
-            (evaluator.machine.object(value), Terms { store: &self.store, symbols: &self.symbols });
-        if evaluator.machine.heap.kind(object).is_leaf() {
+    fn find_product(&mut self, value: Value) -> Result<TermId, Stop> {
+        let machine = &mut handle::present(&mut self.evaluators.values).machine;
+        let (object, bound) = machine.bounded(value);
+        if machine.heap.kind(object).is_leaf() {
             return Ok(TermId::NONE);
         }
-        match evaluator.machine.as_product(object, terms) {
-            Some((former, parts)) => self.hold_product(former, parts, value.bound),
-            None => self.reduce_to_product(value),
+        match machine.as_product(object, Terms { store: &self.store, symbols: &self.symbols }) {
+            Some((former, parts)) => Ok(self.hold_product(former, parts, bound)),
+            None => self.reduce_to_product(value, object, bound),
         }
     }
 
     #[inline(always)]
-    fn hold_product(
-        &mut self,
-        former: TermId,
-        [domain, codomain]: [Ref; 2],
-        bound: u32,
-    ) -> Result<TermId, Error> {
-        let evaluator = handle::present(&mut self.evaluators.values);
-        evaluator.machine.reserve_handles(2)?;
-        evaluator.machine.handles.hold(codomain, bound, &mut self.evaluators.stamp);
-        evaluator.machine.handles.hold(domain, bound, &mut self.evaluators.stamp);
-        Ok(former)
+    fn hold_product(&mut self, former: TermId, [domain, codomain]: [Ref; 2], bound: u32) -> TermId {
+        let handles = &mut handle::present(&mut self.evaluators.values).machine.handles;
+        handles.hold(codomain, bound, &mut self.evaluators.stamp);
+        handles.hold(domain, bound, &mut self.evaluators.stamp);
+        former
     }
 
     #[inline(never)]
-    fn reduce_to_product(&mut self, value: Value) -> Result<TermId, Error> {
-        self.prepare_spot()?;
+    fn reduce_to_product(&mut self, value: Value, object: Ref, bound: u32) -> Result<TermId, Stop> {
         let evaluator = handle::present(&mut self.evaluators.values);
-        let (object, terms) = (evaluator.machine.object(value), (&mut self.store, &self.symbols));
         if !evaluator.machine.sees_solutions() {
             return self.evaluate_product(value);
         }
+        let terms = (&mut self.store, &self.symbols);
         match evaluator.on_the_spot(terms, spot::PRODUCT_FUEL, |spot| spot.product(object))? {
-            Some(Some((former, parts))) => self.hold_product(former, parts, value.bound),
+            Some(Some((former, parts))) => Ok(self.hold_product(former, parts, bound)),
             Some(None) => Ok(TermId::NONE),
             None => self.evaluate_product(value),
         }
     }
 
     #[cold]
-    fn evaluate_product(&mut self, value: Value) -> Result<TermId, Error> {
-        Ok(match self.force(value)? {
+    fn evaluate_product(&mut self, value: Value) -> Result<TermId, Stop> {
+        Ok(match self.force_to(value, true)? {
             Forced::Neutral { head: Head::Constant(former), spine }
-                if spine.len() == 2 && self.symbols.is_former(former.id, &self.store) =>
+                if spine.len() == 2 && self.store.node(former.id()).is_former() =>
             {
-                former.id
+                former.id()
             }
             _ => TermId::NONE,
         })
     }
 
     #[inline(always)]
-    fn evaluated(&mut self, value: Value, unfolds: bool) -> Result<Ref, Error> {
-        self.head_form(value, unfolds, |engine, object| {
-            engine.evaluate(object, value.level(), unfolds)
-        })
+    fn evaluated(&mut self, value: Value, unfolds: bool) -> Result<Ref, Stop> {
+        self.head_form(
+            value,
+            unfolds,
+            |stop| stop,
+            |engine, object, depth| engine.evaluate(object, depth, unfolds),
+        )
     }
 
     /// What `value` comes to with the solutions in their places. `evaluate` runs the machine.
     #[inline(always)]
-    fn head_form<E: From<Error>>(
+    fn head_form<E>(
         &mut self,
         value: Value,
         unfolds: bool,
-        mut evaluate: impl FnMut(&mut Engine, Ref) -> Result<Ref, E>,
+        stopped: impl Fn(Stop) -> E,
+        mut evaluate: impl FnMut(&mut Engine, Ref, Level) -> Result<Ref, E>,
     ) -> Result<Ref, E> {
-        let mut object = self.evaluator_of(value).machine.object(value);
+        let (mut object, bound) = self.machine().bounded(value);
+        let depth = Level::FIRST.deeper(bound);
         loop {
-            object =
-                self.force_on_the_spot(object, unfolds).or_else(|object| evaluate(self, object))?;
+            object = self
+                .force_on_the_spot(object, unfolds)
+                .or_else(|object| evaluate(self, object, depth))?;
             let heap = &handle::present(&mut self.evaluators.values).machine.heap;
             match heap.header(object) {
                 Header::CALL if self.symbols.has_open_metas() => {
                     let blocker;
-                    (blocker, object) = self.unblock(object)?;
+                    (blocker, object) = self.unblock(object).map_err(&stopped)?;
                     if blocker != Blocker::Removed {
                         return Ok(object);
                     }
@@ -322,7 +328,7 @@ impl Engine {
 
     /// The head and the spine of the evaluated `object`.
     #[inline(always)]
-    pub(super) fn forced(&mut self, object: Ref, bound: u32) -> Result<Forced, Error> {
+    pub(super) fn forced(&mut self, object: Ref, bound: u32) -> Result<Forced, Stop> {
         let (spine, head) = self.hold_spine(object, bound)?;
         let machine = &self.evaluators.values.as_ref().expect("it holds the spine").machine;
         let head = match machine.heap.kind(head) {
@@ -344,7 +350,7 @@ impl Engine {
     }
 
     #[inline(never)]
-    fn evaluate(&mut self, object: Ref, depth: Level, unfolds: bool) -> Result<Ref, Error> {
+    fn evaluate(&mut self, object: Ref, depth: Level, unfolds: bool) -> Result<Ref, Stop> {
         self.run(|evaluator, store, symbols| {
             let (machine, terms) = (&mut evaluator.machine, Terms { store, symbols });
             machine.current = object;
@@ -363,18 +369,18 @@ impl Engine {
     /// `value` with the symbol at its [folded head](Engine::force_folded) unfolded once, or `None` if it
     /// has none that reduces.
     pub fn unfold(&mut self, value: Value) -> Result<Option<Value>, Error> {
-        let object = self.evaluated(value, false)?;
+        let (object, bound) = (self.evaluated(value, false)?, self.depth(value));
         let unfolded = self.run(|evaluator, store, symbols| {
             let (machine, terms) = (&mut evaluator.machine, Terms { store, symbols });
             (machine.current, machine.folding) = (object, true);
-            evaluator.comparer.evaluate(machine, terms, value.level())?;
+            evaluator.comparer.evaluate(machine, terms, Level::FIRST.deeper(bound))?;
             if machine.heap.kind(machine.current) != Kind::Glued {
                 return Ok(None);
             }
             let glued = machine.heap.glued(machine.current);
             machine.held.push(glued.spine);
             machine.current = glued.next;
-            evaluator.comparer.evaluate(machine, terms, value.level())?;
+            evaluator.comparer.evaluate(machine, terms, Level::FIRST.deeper(bound))?;
             let (before, after, heap) = (machine.held.pop(), machine.current, &machine.heap);
             let parts = |spine| heap.arguments(spine).map(|part| heap.resolve(part).address());
             let is_stuck = heap.kind(after) == Kind::Call
@@ -383,7 +389,7 @@ impl Engine {
                 && parts(before).eq(parts(heap.rigid(after)));
             Ok((!is_stuck).then_some(after))
         })?;
-        unfolded.map(|object| self.make_value(0, value.bound, |_, _| object)).transpose()
+        Ok(unfolded.map(|object| self.hold_object(object, bound)).transpose()?)
     }
 
     /// Whether two values are convertible. It solves no metavariable.
@@ -409,35 +415,27 @@ impl Engine {
 
     /// Whether the two are found equal in a few steps, with new solutions if it `solves`.
     #[inline(never)]
-    fn unify_on_the_spot(
-        &mut self,
-        left: Value,
-        right: Value,
-        solves: bool,
-    ) -> Result<bool, Error> {
-        self.prepare_spot()?;
+    fn unify_on_the_spot(&mut self, left: Value, right: Value, solves: bool) -> Result<bool, Stop> {
+        self.prepare(spot::ROOM)?;
+        let (sides, depth) = self.sides(left, right);
         let (evaluator, stamp) =
             (handle::present(&mut self.evaluators.values), self.evaluators.stamp);
         if !evaluator.machine.sees_solutions() {
             return Ok(false);
         }
-        let (sides, depth) = (
-            [left, right].each(|side| evaluator.machine.object(side)),
-            left.level().max(right.level()),
-        );
         (evaluator.machine.metas.stamp, self.evaluators.stamp) = (stamp, stamp + u64::from(solves));
         let terms = (&mut self.store, &self.symbols);
         let outcome = evaluator
             .on_the_spot(terms, spot::CONVERSION_FUEL, |spot| spot.unify(sides, depth, solves));
-        Ok(outcome.inspect_err(|_| evaluator.machine.metas.undo_since(stamp))?)
+        outcome.inspect_err(|_| evaluator.machine.metas.undo_since(stamp))
     }
 
     #[inline(never)]
-    fn compare(&mut self, left: Value, right: Value) -> Result<bool, Error> {
-        let sides = [left, right].each(|side| self.evaluator_of(side).machine.object(side));
+    fn compare(&mut self, left: Value, right: Value) -> Result<bool, Stop> {
+        let (sides, depth) = self.sides(left, right);
         self.run(|evaluator, store, symbols| {
             sides.into_iter().for_each(|side| evaluator.machine.held.push(side));
-            let (terms, depth) = (Terms { store, symbols }, left.level().max(right.level()));
+            let terms = Terms { store, symbols };
             evaluator.comparer.convertible_in_depth(&mut evaluator.machine, terms, depth)
         })
     }
@@ -454,10 +452,10 @@ impl Engine {
         right: Value,
         env: Env,
     ) -> Result<Option<Difference>, Error> {
-        if left.bound.max(right.bound) > env.len() {
-            return Err(Error::Escape { level: left.bound.max(right.bound) - 1 });
+        let (sides, depth) = self.sides(left, right);
+        if depth > Level::FIRST.deeper(env.len()) {
+            return Err(Error::Escape { level: depth.0 - Level::FIRST.0 - 1 });
         }
-        let sides = [left, right].each(|side| self.evaluator_of(side).machine.object(side));
         let found = self.run(|evaluator, store, symbols| {
             sides.into_iter().for_each(|side| evaluator.machine.held.push(side));
             evaluator.difference(store, symbols, Level::FIRST.deeper(env.len()))

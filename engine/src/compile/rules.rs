@@ -104,7 +104,7 @@ impl Planner {
         let [successor, literal] =
             [Numeral::Successor, Numeral::Literal].map(|it| symbols.numeral(it));
         // A later one might be released before these trees are.
-        let splits_literals = successor < Some(symbols[self.symbol].term.id);
+        let splits_literals = successor < Some(symbols[self.symbol].term.id());
         Patterns { store, eta: self.eta, successor, literal, splits_literals }
     }
 

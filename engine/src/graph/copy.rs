@@ -93,8 +93,8 @@ impl<'e, S: Fn(SymbolId) -> Option<TermId>> Copier<'e, S> {
             |term, _| if let Syntax::Lam(body) = store.syntax(term) { body } else { term };
         self.rules.extend(rules.iter().map(|rule| match rule.left {
             Left::Constructor(constructor) => GraphRule::Elimination([
-                symbols[symbol].term.id,
-                symbols[constructor].term.id,
+                symbols[symbol].term.id(),
+                symbols[constructor].term.id(),
                 rule.body,
             ]),
             Left::Pattern { variables, pattern, .. } => GraphRule::Rewrite(
@@ -151,7 +151,7 @@ impl<'e, S: Fn(SymbolId) -> Option<TermId>> Copier<'e, S> {
 
     fn symbol(&mut self, id: SymbolId) -> Result<Node, TermId> {
         let symbol = &self.symbols[id];
-        let is_this = |&which: &Numeral| self.symbols.numeral(which) == Some(symbol.term.id);
+        let is_this = |&which: &Numeral| self.symbols.numeral(which) == Some(symbol.term.id());
         if let Some(which) =
             [Numeral::Successor, Numeral::Literal, Numeral::Text].into_iter().find(is_this)
         {

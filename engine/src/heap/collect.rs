@@ -12,7 +12,7 @@ use std::mem;
 use std::ops::Range;
 
 use super::view::offset;
-use super::{CELL, Header, Heap, Held, RESERVED, Ref, SLACK, Stack, fields_at};
+use super::{CELL, Header, Heap, Held, Label, RESERVED, Ref, SLACK, Stack, fields_at};
 use crate::Stop;
 use crate::base::reserve::reserve;
 
@@ -25,7 +25,7 @@ pub(crate) struct Roots<'a> {
     pub(crate) stack: &'a mut Stack,
     pub(crate) held: &'a mut Held,
     pub(crate) positions: &'a mut Held,
-    pub(crate) handles: &'a mut Held,
+    pub(crate) handles: &'a mut Held<Label>,
 }
 
 impl Heap {

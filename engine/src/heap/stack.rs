@@ -197,10 +197,20 @@ impl Stack {
     }
 }
 
-/// References that read-back, conversion or the host hold while the machine runs.
+/// What the host's handle to an object stands for, beside that object.
+#[derive(Clone, Copy, Default)]
+#[repr(Rust, packed(4))]
+pub(crate) struct Label {
+    /// No other handle has had it.
+    pub(crate) stamp: u64,
+    /// The object mentions no variable with a level this high.
+    pub(crate) bound: u32,
+}
+
+/// References that read-back, conversion or the host hold while the machine runs, each with a label.
 #[derive(Default)]
-pub(crate) struct Held {
-    refs: Vec<u32>,
+pub(crate) struct Held<L = ()> {
+    refs: Vec<(u32, L)>,
     /// Nothing below this position points into the nursery.
     scanned: usize,
     /// What lies below this position belongs to operations that wait for the host.
@@ -209,6 +219,13 @@ pub(crate) struct Held {
 }
 
 impl Held {
+    #[inline(always)]
+    pub(crate) fn push(&mut self, object: Ref) {
+        self.push_labelled(object, ());
+    }
+}
+
+impl<L: Copy> Held<L> {
     /// Drops what the present operation holds. Says whether that was all.
     #[inline(always)]
     pub(crate) fn unwind(&mut self) -> bool {
@@ -226,7 +243,7 @@ impl Held {
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        4 * self.refs.len()
+        size_of_val(&*self.refs)
     }
 
     #[inline(always)]
@@ -235,7 +252,7 @@ impl Held {
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = Ref> {
-        self.refs.iter().map(|&word| Ref::fixed(word))
+        self.refs.iter().map(|&(word, _)| Ref::fixed(word))
     }
 
     #[inline(always)]
@@ -244,26 +261,41 @@ impl Held {
     }
 
     #[inline(always)]
-    pub(crate) fn push(&mut self, object: Ref) {
-        self.refs.push(self.era.admit(object));
+    pub(crate) fn has_room(&self, more: usize) -> bool {
+        more <= self.refs.capacity() - self.refs.len()
+    }
+
+    #[inline(always)]
+    pub(crate) fn push_labelled(&mut self, object: Ref, label: L) {
+        self.refs.push((self.era.admit(object), label));
+    }
+
+    #[inline(always)]
+    pub(crate) fn labelled(&self, position: usize) -> Option<(Ref, L)> {
+        self.refs.get(position).map(|&(word, label)| (self.era.read(word), label))
+    }
+
+    #[inline(always)]
+    pub(crate) fn relabel(&mut self, position: usize, label: L) {
+        self.refs[position].1 = label;
     }
 
     #[inline(always)]
     pub(crate) fn pop(&mut self) -> Ref {
-        let object = self.refs.pop().expect("a reference is held");
+        let (object, _) = self.refs.pop().expect("a reference is held");
         self.scanned = self.scanned.min(self.refs.len());
         self.era.read(object)
     }
 
     #[inline(always)]
     pub(crate) fn get(&self, position: usize) -> Ref {
-        self.era.read(self.refs[position])
+        self.era.read(self.refs[position].0)
     }
 
     #[inline(always)]
     pub(crate) fn replace(&mut self, position: usize, object: Ref) -> Ref {
         self.scanned = self.scanned.min(position);
-        self.era.read(std::mem::replace(&mut self.refs[position], self.era.admit(object)))
+        self.era.read(std::mem::replace(&mut self.refs[position].0, self.era.admit(object)))
     }
 
     #[inline(always)]
@@ -274,7 +306,7 @@ impl Held {
 
     pub(super) fn scan(&mut self, all: bool, mut visit: impl FnMut(Ref) -> Ref) {
         let from = if all { 0 } else { self.scanned };
-        self.refs[from..].iter_mut().for_each(|word| *word = visit(Ref::fixed(*word)).0);
+        self.refs[from..].iter_mut().for_each(|(word, _)| *word = visit(Ref::fixed(*word)).0);
         self.scanned = self.refs.len();
     }
 }

@@ -48,15 +48,15 @@ impl Stamps {
     }
 
     #[inline(always)]
-    pub(crate) fn of(&self, id: TermId) -> [u32; 2] {
-        let stamp = if id >= self.newest.0 {
-            self.newest.1
-        } else {
-            let (starts, before) = self.pages[id.position() / 64];
-            let here = (starts << (63 - id.position() % 64)).count_ones();
-            self.older[(before + here - 1) as usize].1
-        };
-        [stamp as u32, (stamp >> 32) as u32]
+    pub(crate) fn of(&self, id: TermId) -> u64 {
+        if id >= self.newest.0 { self.newest.1 } else { self.of_older(id) }
+    }
+
+    #[inline(never)]
+    fn of_older(&self, id: TermId) -> u64 {
+        let (starts, before) = self.pages[id.position() / 64];
+        let here = (starts << (63 - id.position() % 64)).count_ones();
+        self.older[(before + here - 1) as usize].1
     }
 
     /// Gives the ids from `start` up a stamp that no handle has.

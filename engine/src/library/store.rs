@@ -21,8 +21,9 @@ pub(crate) use node::{MAX_INDEX, Node, SymbolId, Syntax, TermId};
 
 use crate::Stop;
 use crate::base::hash::mix;
-use crate::base::reserve::{LARGE, leaves_room};
-use crate::library::pages::Pages;
+use crate::base::reserve::{LARGE, reserve};
+use crate::library::pages::Overlay;
+use crate::library::symbol::Meaning;
 use crate::library::variable::Index;
 use frontier::Frontier;
 use frozen::FrozenTable;
@@ -31,19 +32,19 @@ use naturals::Naturals;
 /// Ids leave their top bit to the users of the store.
 pub(crate) const MAX_NODES: usize = (1 << 31) - (1 << 20);
 
-/// The arena grows by chunks, so that growth copies nothing and overshoots by little.
-const CHUNK_BITS: u32 = 18;
-const CHUNK: usize = 1 << CHUNK_BITS;
-
-type Frozen = Pages<Node, 2048>;
+/// A release gives memory back only if that frees room for this many nodes, which is 4 MiB. So a loop of
+/// small scopes allocates nothing.
+const KEPT_ROOM: usize = 1 << 18;
 
 pub(crate) struct Store {
-    /// The oldest nodes, which libraries share, and those of them that are not filed under a child.
-    frozen: Frozen,
+    /// A page of 32 KiB is cheap to copy when a library grows, and the list of pages stays short.
+    nodes: Overlay<Node, 2048>,
+    /// The most nodes of its own that it has had since it last gave memory back.
+    most: usize,
+    /// The engine's last memory limit. It tells how much address space `nodes` may set aside.
+    pub(crate) limit: usize,
+    /// The nodes that are not filed under a child: the frozen ones, and the others.
     frozen_table: FrozenTable,
-    /// The other nodes. The last few chunks may be empty, if they have been reserved.
-    chunks: Vec<Vec<Node>>,
-    len: u32,
     table: HashTable<TermId>,
     small_vars: [TermId; 32],
     naturals: Naturals,
@@ -53,30 +54,35 @@ pub(crate) struct Store {
 
 impl Store {
     pub(crate) fn new() -> Self {
-        let chunks = vec![vec![Node::default()]];
-        let (table, naturals) = (HashTable::new(), Naturals::default());
-        let small_vars = [TermId::NONE; 32];
-        let (frozen, frozen_table, has_annotations) = Default::default();
-        Store { frozen, frozen_table, chunks, len: 1, table, small_vars, naturals, has_annotations }
+        let mut nodes = Overlay::default();
+        nodes.own.push(Node::default());
+        Store {
+            nodes,
+            most: 0,
+            limit: usize::MAX,
+            frozen_table: FrozenTable::default(),
+            table: HashTable::new(),
+            small_vars: [TermId::NONE; 32],
+            naturals: Naturals::default(),
+            has_annotations: false,
+        }
     }
 
     /// Freezes all the nodes.
     pub(crate) fn freeze(&mut self) {
-        let hashed = std::mem::take(&mut self.table).into_iter();
-        let node = |id| node_at(&self.frozen, &self.chunks, id);
-        self.frozen_table.extend(self.len, hashed.map(|id| (hash(node(id)), id)));
-        let chunks = std::mem::replace(&mut self.chunks, vec![Vec::new()]);
-        self.frozen.extend(chunks.into_iter().flatten());
+        let (hashed, end) = (std::mem::take(&mut self.table).into_iter(), self.end());
+        self.frozen_table.extend(end.0, hashed.map(|id| (hash(self.nodes[id.position()]), id)));
+        self.nodes.freeze();
         self.naturals.freeze();
+        self.most = 0;
     }
 
     /// Another store on the same nodes, which are all frozen.
     pub(crate) fn fork(&self) -> Self {
         debug_assert_eq!(self.frozen_end(), self.end());
         Store {
-            frozen: self.frozen.clone(),
+            nodes: self.nodes.clone(),
             frozen_table: self.frozen_table.clone(),
-            chunks: vec![Vec::new()],
             table: HashTable::new(),
             naturals: self.naturals.clone(),
             ..*self
@@ -86,24 +92,18 @@ impl Store {
     /// The first id that is not frozen.
     #[inline(always)]
     pub(crate) fn frozen_end(&self) -> TermId {
-        TermId(self.frozen.len() as u32)
-    }
-
-    /// The number of nodes that are not frozen.
-    #[inline(always)]
-    fn own_len(&self) -> usize {
-        self.len as usize - self.frozen.len()
+        TermId(self.nodes.frozen_len() as u32)
     }
 
     /// The id that the next new node gets.
     #[inline(always)]
     pub(crate) fn end(&self) -> TermId {
-        TermId(self.len)
+        TermId(self.nodes.len() as u32)
     }
 
     #[inline]
     pub(crate) fn bytes(&self) -> usize {
-        self.own_len() * size_of::<Node>() + self.table.allocation_size() + self.naturals.bytes
+        size_of_val(&*self.nodes.own) + self.table.allocation_size() + self.naturals.bytes
     }
 
     /// What the hash table would allocate, beside what it has, if `more` nodes went into it.
@@ -119,44 +119,23 @@ impl Store {
 
     /// Takes from the system all that `more` new nodes need, of which `hashed` go to the table.
     pub(crate) fn reserve(&mut self, more: usize, hashed: usize) -> Result<(), Stop> {
-        let end = (self.len as usize).saturating_add(more);
-        if end > MAX_NODES {
+        if self.nodes.len().saturating_add(more) > MAX_NODES {
             return Err(Stop::Handles);
         }
-        let (first, end) = (&mut self.chunks[0], end - self.frozen.len());
-        if first.capacity() < end.min(CHUNK) {
-            let more = end.next_power_of_two().min(CHUNK) - first.len();
-            first.try_reserve_exact(more).or(Err(Stop::Memory))?;
-        }
-        while self.chunks.len() * CHUNK < end {
-            let mut chunk = Vec::new();
-            if chunk.try_reserve_exact(CHUNK).is_err() {
-                self.chunks.truncate(self.own_len().div_ceil(CHUNK).max(1));
-                return Err(Stop::Memory);
-            }
-            self.chunks.push(chunk);
-        }
-        self.table
-            .try_reserve(hashed, |&id| hash(node_at(&self.frozen, &self.chunks, id)))
-            .or(Err(Stop::Memory))
+        self.reserve_nodes(more)?;
+        self.table.try_reserve(hashed, |id| hash(self.nodes[id.position()])).or(Err(Stop::Memory))
     }
 
-    /// Once the first chunk is about to be [large](crate::base::reserve), this moves it for the last time, if
-    /// that leaves room for all that `limit` allows.
-    pub(crate) fn reserve_ahead(&mut self, limit: usize) {
-        let first = &mut self.chunks[0];
-        if 2 * size_of_val(&**first) >= LARGE
-            && first.capacity() < CHUNK
-            && leaves_room(CHUNK * size_of::<Node>(), limit)
-        {
-            // Without it, the chunk goes on doubling.
-            _ = first.try_reserve_exact(CHUNK - first.len());
-        }
+    #[inline]
+    fn reserve_nodes(&mut self, more: usize) -> Result<(), Stop> {
+        // Building terms heeds no limit, and beyond it the array must still double.
+        let limit = self.limit.max(size_of_val(&*self.nodes.own));
+        reserve(&mut self.nodes.own, more, limit)
     }
 
     #[inline(always)]
     pub(crate) fn node(&self, id: TermId) -> Node {
-        node_at(&self.frozen, &self.chunks, id)
+        self.nodes[id.position()]
     }
 
     #[inline(always)]
@@ -234,9 +213,9 @@ impl Store {
 
     /// The node of a new symbol. Nobody looks for it again, so it is filed nowhere.
     #[inline]
-    pub(crate) fn symbol(&mut self, symbol: SymbolId, reducible: bool) -> TermId {
-        let flag = if reducible { node::REDUCIBLE } else { 0 };
-        self.push(fresh(node::SYMBOL | flag, symbol.0, 0))
+    pub(crate) fn symbol(&mut self, symbol: SymbolId, meaning: &Meaning) -> TermId {
+        let flag = if meaning.can_reduce() { node::REDUCIBLE } else { 0 };
+        self.push(fresh(node::SYMBOL | flag, symbol.0, matches!(meaning, Meaning::Former).into()))
     }
 
     /// `filed` is what the slot of `youngest` holds.
@@ -244,8 +223,8 @@ impl Store {
     fn intern(&mut self, node: Node, youngest: TermId, filed: TermId) -> TermId {
         if filed == TermId::NONE {
             let id = self.end();
-            if let Some(slot) = self.parent_slot(youngest) {
-                *slot = id;
+            if let Some(child) = self.nodes.own_mut(youngest.position()) {
+                child.parent = id;
                 return self.push(node);
             }
         } else if self.node(filed).key() == node.key() {
@@ -265,44 +244,30 @@ impl Store {
         }
         if self.table.len() == self.table.capacity() {
             let more = (self.table_growth() - 1) * self.table.len();
-            self.table.reserve(more, |&id| hash(node_at(&self.frozen, &self.chunks, id)));
+            self.table.reserve(more, |id| hash(self.nodes[id.position()]));
         }
         let id = self.push(node);
-        self.table
-            .insert_unique(hash(node), id, |&id| hash(node_at(&self.frozen, &self.chunks, id)));
+        self.table.insert_unique(hash(node), id, |id| hash(self.nodes[id.position()]));
         id
     }
 
     #[inline(never)]
     fn find_frozen(&self, node: Node) -> Option<TermId> {
-        self.frozen_table.find(hash(node), |id| self.frozen.at(id.position()).key() == node.key())
+        self.frozen_table.find(hash(node), |id| self.node(id).key() == node.key())
     }
 
     #[inline(always)]
     fn push(&mut self, node: Node) -> TermId {
-        let (id, position) = (self.len, self.own_len());
-        if position.is_multiple_of(CHUNK) {
-            self.add_chunk();
-        }
-        self.chunks[position >> CHUNK_BITS].push(node);
-        self.len += 1;
-        TermId(id)
-    }
-
-    #[cold]
-    fn add_chunk(&mut self) {
+        let id = self.end();
         // Queries and `Engine::reserve` stop at `MAX_NODES`, well before this.
-        assert!(self.len < (1 << 31) - CHUNK as u32, "the engine has run out of term handles");
-        if self.chunks.len() * CHUNK == self.own_len() {
-            self.chunks.push(Vec::with_capacity(CHUNK));
+        assert!(id.0 < (1 << 31) - (1 << 18), "the engine has run out of term handles");
+        if self.nodes.own.len() == self.nodes.own.capacity() {
+            std::hint::cold_path();
+            // If the system refuses, so it will below, where that aborts as it does for any `Vec`.
+            _ = self.reserve_nodes(1);
         }
-    }
-
-    /// A frozen node has none that can be written.
-    #[inline(always)]
-    fn parent_slot(&mut self, id: TermId) -> Option<&mut TermId> {
-        let position = id.0.wrapping_sub(self.frozen.len() as u32) as usize;
-        Some(&mut self.chunks.get_mut(position >> CHUNK_BITS)?[position % CHUNK].parent)
+        self.nodes.own.push(node);
+        id
     }
 
     /// Forgets every node from `first` up.
@@ -314,12 +279,11 @@ impl Store {
     }
 
     fn cut(&mut self, len: u32) {
-        for id in (len..self.len).rev().map(TermId) {
+        for id in (len..self.end().0).rev().map(TermId) {
             let node = self.node(id);
             match node.youngest_child() {
                 Some(child) if self.node(child).parent == id => {
-                    *self.parent_slot(child).expect("it is younger than any frozen slot") =
-                        TermId::NONE
+                    self.nodes[child.position()].parent = TermId::NONE;
                 }
                 None if node.kind() == node::SYMBOL => {}
                 _ => {
@@ -332,13 +296,14 @@ impl Store {
             }
         }
         self.small_vars.iter_mut().filter(|id| id.0 >= len).for_each(|id| *id = TermId::NONE);
-        self.len = len;
-        let own = self.own_len();
-        let last = own.saturating_sub(1) >> CHUNK_BITS;
-        self.chunks.truncate(last + 1);
-        self.chunks[last].truncate(own - last * CHUNK);
-        if self.table.capacity() > CHUNK.max(8 * self.table.len()) {
-            self.table.shrink_to_fit(|&id| hash(node_at(&self.frozen, &self.chunks, id)));
+        self.most = self.most.max(self.nodes.own.len());
+        self.nodes.drain(len as usize);
+        if self.most > 2 * self.nodes.own.len() + KEPT_ROOM {
+            self.most = self.nodes.own.len();
+            self.nodes.own.shrink_to(self.most + KEPT_ROOM);
+        }
+        if self.table.capacity() > KEPT_ROOM.max(8 * self.table.len()) {
+            self.table.shrink_to_fit(|id| hash(self.nodes[id.position()]));
         }
     }
 
@@ -403,19 +368,6 @@ impl Store {
 #[inline(always)]
 fn fresh(facts: u32, left: u32, right: u32) -> Node {
     Node { left, right, facts, parent: TermId::NONE }
-}
-
-#[inline(always)]
-fn node_at(frozen: &Frozen, chunks: &[Vec<Node>], id: TermId) -> Node {
-    // The position of a frozen node wraps round, so the check of the bounds finds it.
-    let position = id.0.wrapping_sub(frozen.len() as u32) as usize;
-    *match chunks.get(position >> CHUNK_BITS) {
-        Some(chunk) => &chunk[position % CHUNK],
-        None => {
-            std::hint::cold_path();
-            frozen.at(id.position())
-        }
-    }
 }
 
 #[inline(always)]

@@ -21,6 +21,8 @@ use head::head;
 /// The nodes that it may visit to find a product, and to compare two values or solve a pattern.
 pub(crate) const PRODUCT_FUEL: u32 = 100;
 pub(crate) const CONVERSION_FUEL: u32 = 2000;
+/// The heap words to have free at the start. Few operations need more, and those give up.
+pub(crate) const ROOM: usize = 256;
 /// How deep it may recurse.
 const DEPTH: u32 = 80;
 /// The most words of a step.
@@ -108,9 +110,7 @@ impl Spot<'_> {
     #[inline(always)]
     pub(crate) fn product(&mut self, object: Ref) -> Option<Option<(TermId, [Ref; 2])>> {
         match (self.head::<true>(Part::of(object), 0, 0)?, &self.stacks[0][..]) {
-            (Top::Constant(former), &[codomain, domain])
-                if self.symbols.is_former(former, self.store) =>
-            {
+            (Top::Constant(former), &[codomain, domain]) if self.store.node(former).is_former() => {
                 self.machine.heap.has_room(WORDS).then_some(())?;
                 Some(Some((former, [self.share(domain), self.close(codomain)])))
             }

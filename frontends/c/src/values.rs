@@ -430,7 +430,7 @@ pub unsafe extern "C" fn lamnorm_depth(
     value: ValueHandle,
     out: *mut u32,
 ) -> Status {
-    let body = |host: &mut Host| Ok(host.value(value)?.depth());
+    let body = |host: &mut Host| Ok(host.engine.depth(host.value(value)?));
     // SAFETY: the header's contract on pointers.
     unsafe { give(engine, out, body) }
 }

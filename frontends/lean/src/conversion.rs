@@ -220,7 +220,7 @@ impl<'a> Conversion<'a> {
     /// Whether the type `ty` lies in `Prop`.
     pub fn is_proposition(&mut self, engine: &mut Engine, mut ty: Value) -> Result<bool> {
         while let Some(Product { domain, codomain }) = self.product(engine, ty)? {
-            let variable = self.variable(engine, ty.depth(), domain)?;
+            let variable = self.variable(engine, engine.depth(ty), domain)?;
             ty = engine.apply(codomain, variable)?;
         }
         let Some(sort) = self.type_of(engine, ty)? else { return Ok(false) };

@@ -16,7 +16,7 @@ impl Engine {
     /// assert_eq!(engine.text_value(term).as_deref(), Some("λ-calculus"));
     /// ```
     pub fn text(&mut self, text: &str) -> Term {
-        let head = self.numeral(Numeral::Text).id;
+        let head = self.numeral(Numeral::Text).id();
         let id = text_pieces(text).fold(head, |function, piece| {
             let piece = self.store.int(piece);
             self.store.app(function, piece)
@@ -66,7 +66,7 @@ impl Engine {
 
     pub(crate) fn numeral(&mut self, which: Numeral) -> Term {
         let id = self.symbols.numerals[which as usize].unwrap_or_else(|| {
-            self.constructor(["successor", "literal", "text"][which as usize], 1).id
+            self.constructor(["successor", "literal", "text"][which as usize], 1).id()
         });
         self.symbols.numerals[which as usize] = Some(id);
         self.term(id)

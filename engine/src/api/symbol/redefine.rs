@@ -49,7 +49,7 @@ impl Engine {
         bodies.iter().for_each(|&(symbol, body)| self.symbols.redefine(symbol, body));
         if bodies
             .iter()
-            .any(|&(symbol, _)| self.has_circle(self.symbols[symbol].term.id, &mut seen))
+            .any(|&(symbol, _)| self.has_circle(self.symbols[symbol].term.id(), &mut seen))
         {
             self.symbols.restore_bodies(before);
             return Err(Error::InvalidRule { reason: "the definition would unfold to itself" });

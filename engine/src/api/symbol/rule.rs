@@ -169,13 +169,13 @@ impl Engine {
         let arity = arguments.len() as u32;
         let (uses, has_binders) = self.check_patterns(arguments, variables)?;
         for (index, _) in (0..).zip(&uses).filter(|&(_, &uses)| uses == 0) {
-            if self.mentions(right.id, Index(index)) {
+            if self.mentions(right.id(), Index(index)) {
                 return Err(invalid("the right side has a variable that the left side lacks"));
             }
         }
         self.symbols.compares_variables |= has_binders || uses.iter().any(|&uses| uses > 1);
         self.symbols.eta_matters |= arity > 0;
-        let body = (0..variables).fold(right.id, |body, _| self.store.lam(body));
+        let body = (0..variables).fold(right.id(), |body, _| self.store.lam(body));
         self.push_rule(symbol, Rule { left: Left::Pattern { variables, arity, pattern }, body })
     }
 

@@ -1,7 +1,9 @@
 //! Handles to values and environments, and their lifetime.
 
 use super::Value;
+use crate::base::pair::Pair;
 use crate::heap::{Heap, Kind, Ref};
+use crate::library::variable::Level;
 use crate::worker::evaluator::Evaluator;
 use crate::worker::machine::{Machine, STALE};
 use crate::{Engine, Mark, Stop};
@@ -20,23 +22,21 @@ impl Env {
     pub const EMPTY: Env = Env { cell: Value::NONE, len: 0 };
 
     /// The number of its variables and local definitions.
+    #[inline]
     pub fn len(self) -> u32 {
         self.len
     }
 
     /// Whether it is [`Env::EMPTY`].
+    #[inline]
     pub fn is_empty(self) -> bool {
         self.len == 0
     }
 
-    #[inline]
-    pub(super) fn bound(self) -> u32 {
-        self.cell.bound
-    }
-
-    #[inline]
-    pub(super) fn object(self, machine: &Machine) -> Ref {
-        if self.is_empty() { Heap::EMPTY } else { machine.object(self.cell) }
+    /// Its object, and a number above the level of every variable that it mentions.
+    #[inline(always)]
+    pub(super) fn bounded(self, machine: &Machine) -> (Ref, u32) {
+        if self.is_empty() { (Heap::EMPTY, 0) } else { machine.bounded(self.cell) }
     }
 
     #[inline]
@@ -105,17 +105,23 @@ pub(super) fn present(evaluator: &mut Option<Box<Evaluator>>) -> &mut Evaluator 
 }
 
 impl Engine {
-    #[inline]
-    pub(super) fn evaluator_of(&mut self, _: Value) -> &mut Evaluator {
-        present(&mut self.evaluators.values)
+    /// The machine of the values, of which the caller has been given one.
+    #[inline(always)]
+    pub(super) fn machine(&self) -> &Machine {
+        &self.evaluators.values.as_ref().expect(STALE).machine
     }
 
-    /// The two handles that have just been made, the older first.
+    /// A number above the level of every variable that `value` mentions.
+    #[inline]
+    pub fn depth(&self, value: Value) -> u32 {
+        self.machine().handles.label(value).bound
+    }
+
+    /// The objects of two values, and a level at which a variable is new to both.
     #[inline(always)]
-    pub(super) fn newest_values(&mut self, bound: u32) -> [Value; 2] {
-        let handles = &present(&mut self.evaluators.values).machine.handles;
-        let older = handles.recent(2, bound, self.evaluators.stamp);
-        [older, older.later(1)]
+    pub(super) fn sides(&self, left: Value, right: Value) -> ([Ref; 2], Level) {
+        let [left, right] = [left, right].each(|side| self.machine().bounded(side));
+        ([left.0, right.0], Level::FIRST.deeper(left.1.max(right.1)))
     }
 
     /// Handles for the arguments of `value`, which is evaluated, and its head.
@@ -128,7 +134,7 @@ impl Engine {
         } else {
             heap.rigid(value)
         };
-        let last = evaluator.machine.handles.upcoming(bound, *next);
+        let last = evaluator.machine.handles.upcoming(*next);
         let mut len = 0;
         while evaluator.machine.heap.kind(object) == Kind::Neutral {
             let application = evaluator.machine.heap.application(object);
@@ -155,16 +161,17 @@ impl Engine {
     /// # Ok::<(), lamnorm_engine::Error>(())
     /// ```
     pub fn identity(&mut self, value: Value) -> Result<Identity, crate::Error> {
-        let evaluator = self.evaluator_of(value);
+        let evaluator = present(&mut self.evaluators.values);
         let (object, heap) = (evaluator.machine.object(value), &mut evaluator.machine.heap);
         // The cell of a static object is used again after a release.
         if heap.is_static(object) {
-            return Ok(Identity(value.stamp(), 0));
+            return Ok(Identity(evaluator.machine.handles.label(value).stamp, 0));
         }
         Ok(Identity(evaluator.birth, heap.identities.lasting().of(object)?))
     }
 
     /// Whether `value` is a value of this engine that has not been released.
+    #[inline]
     pub fn holds(&self, value: Value) -> bool {
         self.evaluators
             .values

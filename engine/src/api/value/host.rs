@@ -97,31 +97,37 @@ impl Drop for Guard<'_> {
     }
 }
 
+fn stopped<H: Host>(stop: Stop) -> H::Error {
+    Error::from(stop).into()
+}
+
 impl Engine {
     /// The variable of `level`, which carries a `datum` of the host, such as its type.
     ///
     /// As with [`Engine::fresh`], a variable is its level. [Bind](Engine::bind) it in an environment
-    /// of that length, or choose the [`depth`](Value::depth) of the values that it must be new to.
+    /// of that length, or choose the [`depth`](Engine::depth) of the values that it must be new to.
+    #[inline]
     pub fn variable(&mut self, level: u32, datum: Value) -> Result<Value, Error> {
         if level > Engine::MAX_INDEX {
             return Err(Stop::Handles.into());
         }
-        self.make_value(APPLICATION_WORDS, datum.bound.max(level + 1), |evaluator, _| {
-            let datum = evaluator.machine.object(datum);
-            evaluator.machine.heap.variable_with(Level::FIRST.deeper(level), datum)
-        })
+        self.prepare(APPLICATION_WORDS)?;
+        Ok(self.hold(|machine, _| {
+            let (datum, bound) = machine.bounded(datum);
+            (machine.heap.variable_with(Level::FIRST.deeper(level), datum), bound.max(level + 1))
+        }))
     }
 
     /// The datum of the variable at the head of `value`, if that has been [forced](Engine::force) and
     /// has one. That of a variable which [`Engine::equal_with`] has made is its
     /// [position](super::Head::Position).
     pub fn datum(&mut self, value: Value) -> Result<Option<Value>, Error> {
-        let evaluator = self.evaluator_of(value);
-        let (object, heap) = (evaluator.machine.object(value), &mut evaluator.machine.heap);
+        let machine = &mut handle::present(&mut self.evaluators.values).machine;
+        let ((object, bound), heap) = (machine.bounded(value), &mut machine.heap);
         let object = heap.unglue(object);
         let (head, _) = heap.head(object);
         let datum = (heap.header(head) == Header::VARIABLE_WITH_DATUM).then(|| heap.datum(head));
-        datum.map(|datum| self.make_value(0, value.bound, |_, _| datum)).transpose()
+        Ok(datum.map(|datum| self.hold_object(datum, bound)).transpose()?)
     }
 
     /// Like [`Engine::equal`], but it solves [metavariables](Engine::meta), skips
@@ -138,23 +144,18 @@ impl Engine {
         position: Option<Value>,
         host: &mut H,
     ) -> Result<bool, H::Error> {
-        // A first look sees through no solution. Without any, the host's own equality is what is mostly
-        // needed next, of which unification on the spot knows nothing.
-        if self.symbols.first_meta().is_some() && host.solves_patterns() {
-            let evaluator = self.evaluator_of(left);
-            let is_same = evaluator.machine.object(left).address()
-                == evaluator.machine.object(right).address();
-            if is_same || self.unify_on_the_spot(left, right, true)? {
-                return Ok(true);
-            }
-        }
-        if self.are_alike(left, right) {
+        // Unification on the spot knows nothing of the host's own equality. So it comes first only for a
+        // host that has metavariables.
+        let unifies = self.symbols.first_meta().is_some() && host.solves_patterns();
+        if self.machine().object(left).address() == self.machine().object(right).address()
+            || unifies && self.unify_on_the_spot(left, right, true).map_err(stopped::<H>)?
+            || self.are_alike(left, right)
+        {
             return Ok(true);
         }
-        let evaluator = self.evaluator_of(left);
-        let sides = [left, right].each(|side| evaluator.machine.object(side));
-        let depth = left.level().max(right.level()).max(position.unwrap_or(left).level());
-        let position = position.map_or(Heap::TUPLE, |position| evaluator.machine.object(position));
+        let (sides, depth) = self.sides(left, right);
+        let (position, bound) = position.map_or((Heap::TUPLE, 0), |it| self.machine().bounded(it));
+        let depth = depth.max(Level::FIRST.deeper(bound));
         self.converse(sides, position, depth, host)
     }
 
@@ -167,7 +168,7 @@ impl Engine {
         host: &mut H,
     ) -> Result<bool, H::Error> {
         let (start, solves) = (self.evaluators.stamp, host.solves_patterns());
-        let mut verdict = self.begin_hosted(sides, position, depth, solves).map_err(H::Error::from);
+        let mut verdict = self.begin_hosted(sides, position, depth, solves).map_err(stopped::<H>);
         loop {
             let question = match verdict {
                 Ok(Ok(true)) => return Ok(true),
@@ -179,7 +180,8 @@ impl Engine {
                 }
             };
             let reply = self.while_parked(|engine| engine.reply(question, host));
-            verdict = reply.and_then(|reply| Ok(self.resume_hosted(reply, solves)?));
+            verdict =
+                reply.and_then(|reply| self.resume_hosted(reply, solves).map_err(stopped::<H>));
         }
     }
 
@@ -189,7 +191,7 @@ impl Engine {
         position: Ref,
         depth: Level,
         solves_patterns: bool,
-    ) -> Result<Result<bool, Question>, Error> {
+    ) -> Result<Result<bool, Question>, Stop> {
         self.run(|evaluator, store, symbols| {
             let (machine, terms) = (&mut evaluator.machine, Terms { store, symbols });
             sides.into_iter().for_each(|side| machine.held.push(side));
@@ -203,7 +205,7 @@ impl Engine {
         &mut self,
         reply: Reply,
         solves_patterns: bool,
-    ) -> Result<Result<bool, Question>, Error> {
+    ) -> Result<Result<bool, Question>, Stop> {
         self.run(|evaluator, store, symbols| {
             let (machine, terms) = (&mut evaluator.machine, Terms { store, symbols });
             let outcome = evaluator.comparer.resume(machine, terms, reply)?;
@@ -213,7 +215,8 @@ impl Engine {
 
     fn reply<H: Host>(&mut self, question: Question, host: &mut H) -> Result<Reply, H::Error> {
         let (first, bound) = (self.evaluators.stamp, question.depth.0 - Level::FIRST.0);
-        let [left, right] = question.sides.each(|side| self.make_value(0, bound, |_, _| side));
+        let [left, right] =
+            question.sides.each(|side| self.hold_object(side, bound).map_err(stopped::<H>));
         let (left, right) = (left?, right?);
         let answer = match question.pattern {
             Some(reach) => {
@@ -228,8 +231,8 @@ impl Engine {
             Some(Answer::Equal) => Reply::Decided(true),
             Some(Answer::Different) => Reply::Decided(false),
             Some(Answer::Compare(left, right)) => {
-                let sides = [left, right].each(|side| evaluator.machine.object(side));
-                Reply::Compare(sides, left.level().max(right.level()))
+                let [left, right] = [left, right].each(|side| evaluator.machine.bounded(side));
+                Reply::Compare([left.0, right.0], Level::FIRST.deeper(left.1.max(right.1)))
             }
             Some(Answer::Postpone) => {
                 evaluator.machine.metas.stamp = self.evaluators.stamp;
@@ -264,10 +267,10 @@ impl Engine {
     /// A call that has been found stuck stays so. So use either this on a value, or that.
     #[inline]
     pub fn force_with<H: Host>(&mut self, value: Value, host: &mut H) -> Result<Forced, H::Error> {
-        let object = self.head_form(value, true, |engine, object| {
-            engine.evaluate_with(object, value.level(), host)
-        })?;
-        Ok(self.forced(object, value.bound)?)
+        let evaluate =
+            |engine: &mut Engine, object, depth| engine.evaluate_with(object, depth, host);
+        let object = self.head_form(value, true, stopped::<H>, evaluate)?;
+        self.forced(object, self.depth(value)).map_err(stopped::<H>)
     }
 
     #[inline(never)]
@@ -307,8 +310,8 @@ impl Engine {
                     machine.current = machine.heap.unglue(machine.current);
                     machine.folding = unfoldings < KEPT_UNFOLDINGS;
                 }
-            })?;
-            let (sides, folding) = match outcome {
+            });
+            let (sides, folding) = match outcome.map_err(stopped::<H>)? {
                 Ok(value) => return Ok(value),
                 Err(question) => question,
             };

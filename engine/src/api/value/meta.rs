@@ -4,7 +4,7 @@ use super::{Forced, Head, Quote, Value, handle};
 use crate::heap::{Heap, Ref};
 use crate::library::symbol::Meaning;
 use crate::worker::machine::{Blocker, Terms};
-use crate::{Engine, Error, Mark, Term};
+use crate::{Engine, Error, Mark, Stop, Term};
 
 fn invalid(reason: &'static str) -> Error {
     Error::InvalidRule { reason }
@@ -157,7 +157,7 @@ impl Engine {
     /// rule has met in its arguments. Two values that differ without one will differ for ever.
     pub fn blocker(&mut self, value: Value) -> Result<Option<Term>, Error> {
         let object = self.evaluated(value, true)?;
-        if self.evaluator_of(value).machine.heap.kind(object) != crate::heap::Kind::Call {
+        if self.machine().heap.kind(object) != crate::heap::Kind::Call {
             return Ok(None);
         }
         Ok(match self.unblock(object)?.0 {
@@ -168,7 +168,7 @@ impl Engine {
 
     /// What blocks the stuck `call`, and the object that takes its place.
     #[inline]
-    pub(super) fn unblock(&mut self, call: Ref) -> Result<(Blocker, Ref), Error> {
+    pub(super) fn unblock(&mut self, call: Ref) -> Result<(Blocker, Ref), Stop> {
         let terms = Terms { store: &self.store, symbols: &self.symbols };
         let machine = &mut handle::present(&mut self.evaluators.values).machine;
         if !machine.sees_solutions() {

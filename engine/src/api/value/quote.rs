@@ -6,7 +6,7 @@ use super::{Env, Value};
 use crate::heap::Heap;
 use crate::heap::view::APPLICATION_WORDS;
 use crate::library::variable::Level;
-use crate::worker::machine::CLOSURE_WORDS;
+use crate::worker::machine::{CLOSURE_WORDS, Halt};
 use crate::worker::readback::{Context, Reach};
 use crate::{Engine, Error, Term};
 
@@ -38,7 +38,7 @@ impl Engine {
         if how == Quote::Lazy || self.symbols.first_meta().is_none() {
             return self.read(value, env.len(), how);
         }
-        let depth = value.bound.max(env.len());
+        let depth = self.depth(value).max(env.len());
         let term = self.read_filled(value, depth, how)?;
         if depth == env.len() {
             return Ok(term);
@@ -58,10 +58,11 @@ impl Engine {
         levels: &[u32],
         how: Quote,
     ) -> Result<Term, Error> {
-        let term = self.read_filled(value, value.bound, how)?;
+        let depth = self.depth(value);
+        let term = self.read_filled(value, depth, how)?;
         let indices: crate::base::hash::IdMap<u32, u32> =
             levels.iter().copied().zip((0..levels.len() as u32).rev()).collect();
-        self.rename(term, value.bound, |level| indices.get(&level).copied())
+        self.rename(term, depth, |level| indices.get(&level).copied())
     }
 
     /// Gives each variable of `term`, which lies under `depth` binders, the `index` for its level.
@@ -86,12 +87,12 @@ impl Engine {
             && filled != term
         {
             let words = APPLICATION_WORDS + Heap::CELL_WORDS + CLOSURE_WORDS;
-            let value = self.make_value(words, depth, |evaluator, terms| {
-                let heap = &mut evaluator.machine.heap;
+            let value = self.make_value(words, depth, |machine, terms| {
+                let heap = &mut machine.heap;
                 // An environment of one variable has all the lower ones too.
                 let last = heap.variable(Level(Level::FIRST.deeper(depth).0 - 1));
                 let environment = heap.bind(last, Heap::EMPTY);
-                evaluator.machine.close(filled.id, environment, 0, terms)
+                machine.close(filled.id(), environment, 0, terms)
             })?;
             let outcome = self.read(value, depth, how);
             self.release_values(mark, &mut []);
@@ -108,18 +109,19 @@ impl Engine {
             Quote::Normal => Reach::Everything,
         };
         let visible = Level::FIRST.deeper(visible);
-        let (object, context) = (
-            self.evaluator_of(value).machine.object(value),
-            Context { visible, depth: visible.max(value.level()) },
-        );
-        let term = self.run(|evaluator, store, symbols| {
+        let (object, bound) = self.machine().bounded(value);
+        let context = Context { visible, depth: visible.max(Level::FIRST.deeper(bound)) };
+        let outcome = self.run_or_halt(|evaluator, store, symbols| {
             // Compiled code loses the domains that are not closed.
             if store.has_annotations {
                 evaluator.machine.meter.cool_for(u64::MAX);
             }
             evaluator.machine.current = object;
             evaluator.read_back(store, symbols, reach, context)
-        })?;
-        Ok(self.term(term))
+        });
+        outcome.map(|term| self.term(term)).map_err(|halt| match halt {
+            Halt::Escape(level) => Error::Escape { level: level.0 - Level::FIRST.0 },
+            other => other.into_stop().into(),
+        })
     }
 }

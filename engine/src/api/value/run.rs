@@ -4,15 +4,14 @@ use super::Value;
 use crate::heap::Ref;
 use crate::library::store::{Store, TermId};
 use crate::library::symbol::Symbols;
-use crate::library::variable::Level;
 use crate::worker::evaluator::Evaluator;
-use crate::worker::machine::{Bodies, Halt, Mode, Terms};
-use crate::{Engine, Error, Options, Stats, Stop};
+use crate::worker::machine::{Bodies, Halt, Machine, Mode, Terms};
+use crate::{Engine, Options, Stats, Stop};
 
 /// With more handles than this, the host is taken to keep what it makes.
 const MANY_HANDLES: usize = 1 << 12;
-/// The heap words that few operations on the spot go beyond.
-const SPOT_WORDS: usize = 256;
+/// The most handles that [`Engine::prepare`] makes room for: those of a product's two parts.
+const HANDLES: usize = 2;
 
 impl Engine {
     /// Sets the limits, η and native code for the operations on [values](crate::value), and starts
@@ -43,6 +42,7 @@ impl Engine {
         self.evaluators.value_options =
             Options { folded: Vec::new(), data: Vec::new(), ..*options };
         self.evaluators.counted_at = TermId::NONE;
+        self.store.limit = options.limits.memory.unwrap_or(usize::MAX);
         let mut evaluator = self.take_values();
         if std::mem::take(&mut self.evaluators.overgrown) {
             // What it cannot give back it keeps, and the values are good either way.
@@ -75,32 +75,26 @@ impl Engine {
         evaluator
     }
 
-    /// A handle for the object that `make` allocates in at most `words`.
+    /// Makes sure of a machine, with room for `words` on its heap and for a few handles.
+    ///
+    /// The small operations do this inline, and the rest in a function that cannot fail. So their results
+    /// come back in a register.
     #[inline(always)]
-    pub(in crate::api) fn make_value(
-        &mut self,
-        words: usize,
-        bound: u32,
-        make: impl FnOnce(&mut Evaluator, Terms<'_>) -> Ref,
-    ) -> Result<Value, Error> {
-        if !self
-            .evaluators
-            .values
-            .as_ref()
-            .is_some_and(|evaluator| evaluator.machine.heap.has_room(words))
-        {
-            self.make_room(words)?;
+    pub(super) fn prepare(&mut self, words: usize) -> Result<(), Stop> {
+        match self.evaluators.values.as_deref() {
+            Some(Evaluator { machine, .. })
+                if machine.heap.has_room(words) && machine.handles.has_room(HANDLES) =>
+            {
+                Ok(())
+            }
+            _ => self.make_room(words),
         }
-        let evaluator = super::handle::present(&mut self.evaluators.values);
-        evaluator.machine.reserve_handles(1)?;
-        let object = make(evaluator, Terms { store: &self.store, symbols: &self.symbols });
-        Ok(evaluator.machine.handles.hold(object, bound, &mut self.evaluators.stamp))
     }
 
     #[cold]
-    fn make_room(&mut self, words: usize) -> Result<(), Error> {
-        self.run(|Evaluator { machine, .. }, store, _| {
-            store.reserve_ahead(machine.meter.memory_left(0));
+    fn make_room(&mut self, words: usize) -> Result<(), Stop> {
+        self.run(|Evaluator { machine, .. }, _, _| {
+            machine.reserve_handles(HANDLES)?;
             machine.heap.set_hoarded(machine.handles.len() > MANY_HANDLES);
             let outcome = machine.reserve(words, 0);
             machine.heap.set_hoarded(false);
@@ -108,11 +102,34 @@ impl Engine {
         })
     }
 
-    /// Makes room for an operation on the spot, which would otherwise give up for want of it.
+    /// A handle for the object and the bound that `make` gives. The room has been prepared.
     #[inline(always)]
-    pub(super) fn prepare_spot(&mut self) -> Result<(), Error> {
-        let heap = &super::handle::present(&mut self.evaluators.values).machine.heap;
-        if heap.has_room(SPOT_WORDS) { Ok(()) } else { self.make_room(SPOT_WORDS) }
+    pub(super) fn hold(
+        &mut self,
+        make: impl FnOnce(&mut Machine, Terms<'_>) -> (Ref, u32),
+    ) -> Value {
+        let machine = &mut super::handle::present(&mut self.evaluators.values).machine;
+        let (object, bound) = make(machine, Terms { store: &self.store, symbols: &self.symbols });
+        machine.handles.hold(object, bound, &mut self.evaluators.stamp)
+    }
+
+    /// A handle for the object that `make` allocates in at most `words`.
+    #[inline(always)]
+    pub(in crate::api) fn make_value(
+        &mut self,
+        words: usize,
+        bound: u32,
+        make: impl FnOnce(&mut Machine, Terms<'_>) -> Ref,
+    ) -> Result<Value, Stop> {
+        self.prepare(words)?;
+        Ok(self.hold(|machine, terms| (make(machine, terms), bound)))
+    }
+
+    /// A handle for `object`. Nothing moves.
+    #[inline]
+    pub(super) fn hold_object(&mut self, object: Ref, bound: u32) -> Result<Value, Stop> {
+        super::handle::present(&mut self.evaluators.values).machine.reserve_handles(1)?;
+        Ok(self.hold(|_, _| (object, bound)))
     }
 
     /// Lets `task` run the machine, and leaves that idle again. Nothing moves once `task` has succeeded.
@@ -120,7 +137,16 @@ impl Engine {
     pub(super) fn run<R>(
         &mut self,
         task: impl FnOnce(&mut Evaluator, &mut Store, &Symbols) -> Result<R, Halt>,
-    ) -> Result<R, Error> {
+    ) -> Result<R, Stop> {
+        self.run_or_halt(task).map_err(Halt::into_stop)
+    }
+
+    /// The same, for a task that may halt for another reason than a limit.
+    #[inline(always)]
+    pub(super) fn run_or_halt<R>(
+        &mut self,
+        task: impl FnOnce(&mut Evaluator, &mut Store, &Symbols) -> Result<R, Halt>,
+    ) -> Result<R, Halt> {
         let (mut evaluator, first) = (self.take_values(), self.store.end());
         let machine = &mut evaluator.machine;
         // Adding up the memory would cost as much as a small operation does.
@@ -152,10 +178,7 @@ impl Engine {
         }
         self.evaluators.stamp += u64::from(machine.metas.trail_len() > trail);
         self.evaluators.values = Some(evaluator);
-        outcome.map_err(|halt| match halt {
-            Halt::Escape(level) => Error::Escape { level: level.0 - Level::FIRST.0 },
-            other => other.into_stop().into(),
-        })
+        outcome
     }
 }
 

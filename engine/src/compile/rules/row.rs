@@ -117,7 +117,8 @@ impl Row {
             (Row { rule, tests: Pile::default(), bindings: Pile::default() }, Scope::new());
         match left {
             Left::Constructor(constructor) => {
-                let key = Key::Constant(symbols[constructor].term.id, fields(constructor, symbols));
+                let key =
+                    Key::Constant(symbols[constructor].term.id(), fields(constructor, symbols));
                 row.tests.push(Test::new(Slot(0), key, None, &scope, false));
             }
             Left::Pattern { arity: own, pattern, .. } => {

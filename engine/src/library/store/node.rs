@@ -93,6 +93,13 @@ impl Node {
         (self.kind() == LAM && self.right != 0).then_some(TermId(self.right))
     }
 
+    /// Whether it is the symbol of a kind of product. The node knows, so that finding a product takes no
+    /// look at the table of symbols.
+    #[inline(always)]
+    pub(crate) fn is_former(self) -> bool {
+        self.kind() == SYMBOL && self.right != 0
+    }
+
     #[inline(always)]
     pub(super) fn kind(self) -> u32 {
         self.facts & KIND

@@ -32,10 +32,10 @@ impl Symbols {
     #[inline]
     pub(crate) fn push_meta(&mut self, meaning: Meaning, term: Term) {
         let (symbol, log) = (self.end(), &mut self.metas);
-        log.first.get_or_insert(term.id);
+        log.first.get_or_insert(term.id());
         if let Meaning::Meta = meaning {
             log.open.push(symbol);
-            log.horizon.get_or_insert((symbol, term.id));
+            log.horizon.get_or_insert((symbol, term.id()));
         }
         // Its solution is unfolded before any other symbol.
         let (name, hints) = (Box::default(), Hints::new().height(u32::MAX));
@@ -45,7 +45,7 @@ impl Symbols {
             name,
             meaning,
             term,
-            age: term.id,
+            age: term.id(),
             hints,
             is_meta: true,
             fields: 0,
@@ -78,12 +78,6 @@ impl Symbols {
             Syntax::Symbol(symbol) if matches!(self[symbol].meaning, Meaning::Meta) => Some(symbol),
             _ => None,
         }
-    }
-
-    #[inline(always)]
-    pub(crate) fn is_former(&self, term: TermId, store: &Store) -> bool {
-        matches!(store.syntax(term), Syntax::Symbol(symbol)
-            if matches!(self[symbol].meaning, Meaning::Former))
     }
 
     /// Makes definitions of the open metavariables that have a `solution`, which is older than `end`.

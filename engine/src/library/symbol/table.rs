@@ -253,7 +253,7 @@ impl Symbols {
     }
 
     pub(crate) fn redefine(&mut self, symbol: SymbolId, body: TermId) {
-        let term = self[symbol].term.id;
+        let term = self[symbol].term.id();
         self.first_redefined = Some(self.first_redefined.map_or(term, |first| first.min(term)));
         let Meaning::Definition(old) = &mut self.table[symbol.position()].meaning else {
             unreachable!("only a definition is redefined")
@@ -367,7 +367,8 @@ impl Symbols {
             self.last_definition = Some(self.end());
         }
         let (name, hints) = (name.into(), Hints::new());
-        let symbol = Symbol { name, meaning, term, age: term.id, hints, is_meta: false, fields: 0 };
+        let symbol =
+            Symbol { name, meaning, term, age: term.id(), hints, is_meta: false, fields: 0 };
         self.owned_bytes += symbol.owned_bytes();
         self.table.own.push(symbol);
     }
@@ -421,7 +422,7 @@ impl Symbols {
             self.owned_bytes -= symbol.owned_bytes();
             self.numerals
                 .iter_mut()
-                .for_each(|known| _ = known.take_if(|id| *id == symbol.term.id));
+                .for_each(|known| _ = known.take_if(|id| *id == symbol.term.id()));
             match symbol.meaning {
                 Meaning::Free => self.free.remove(&symbol.name),
                 Meaning::Primitive(op) => self.primitives.remove(&op),

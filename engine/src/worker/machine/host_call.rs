@@ -70,7 +70,7 @@ impl Machine {
         let Some(result) = function.call(&arguments).map(Reply) else { return Ok(false) };
         // A value may mention only what lives as long as its parts do.
         let lasts = |term: Term| {
-            term.id < terms.symbols[symbol].term.id || arguments.contains(&Atom::Symbol(term))
+            term.id() < terms.symbols[symbol].term.id() || arguments.contains(&Atom::Symbol(term))
         };
         // Each application comes before its arguments, and of those the last comes first.
         let (mut parts, mut words) = (smallvec::SmallVec::<[&Atom; 1]>::new(), 0);
@@ -82,12 +82,12 @@ impl Machine {
                 Atom::Natural(ref value) => words += Heap::number_words(value),
                 Atom::Text(ref text) => words += 2 * APPLICATION_WORDS * text_pieces(text).count(),
                 Atom::Symbol(term) => assert!(
-                    lasts(term) && symbol_atom(term.id, terms).as_ref() == Some(part),
+                    lasts(term) && symbol_atom(term.id(), terms).as_ref() == Some(part),
                     "a primitive gave a term that is neither an older symbol nor an argument"
                 ),
                 Atom::Apply(term, ref arguments) => {
                     assert!(
-                        lasts(term) && terms.store.node(term.id).is_closed(),
+                        lasts(term) && terms.store.node(term.id()).is_closed(),
                         "a primitive applied a term that is open, or younger than itself"
                     );
                     todo.extend(arguments);
@@ -110,7 +110,7 @@ impl Machine {
             let object = match part {
                 &Atom::Int(value) => self.heap.allocate(integer_words(value), 0),
                 Atom::Natural(value) => self.heap.number(value),
-                Atom::Symbol(term) => self.close(term.id, Heap::EMPTY, 0, terms),
+                Atom::Symbol(term) => self.close(term.id(), Heap::EMPTY, 0, terms),
                 Atom::Text(text) => {
                     let head =
                         terms.symbols.numeral(Numeral::Text).expect("it came with the primitive");
@@ -120,7 +120,7 @@ impl Machine {
                     })
                 }
                 Atom::Apply(term, arguments) => {
-                    let head = self.close(term.id, Heap::EMPTY, 0, terms);
+                    let head = self.close(term.id(), Heap::EMPTY, 0, terms);
                     let arguments = built.drain(built.len() - arguments.len()..);
                     arguments
                         .fold(head, |function, argument| self.heap.suspended(function, argument))

@@ -405,9 +405,10 @@ impl Machine {
         self.reserve(APPLICATION_WORDS, 0)?;
         let node = self.code.node(self.heap.header(self.current));
         let (start, arity) = match node.owner {
-            Owner::Symbol { symbol, arity, .. } => {
-                (self.heap.allocate(symbol_words(terms.symbols[symbol].term.id, symbol), 0), arity)
-            }
+            Owner::Symbol { symbol, arity, .. } => (
+                self.heap.allocate(symbol_words(terms.symbols[symbol].term.id(), symbol), 0),
+                arity,
+            ),
             Owner::Function { root, arity } => (root, arity),
         };
         self.stack.drop_under(0, (node.height - arity) as usize);

@@ -191,7 +191,7 @@ impl Machine {
             return self.unblock_arguments(terms);
         };
         let Some(solution) = self.metas.solution(meta, terms.symbols) else {
-            return Ok(Blocker::Head(terms.symbols[meta].term.id));
+            return Ok(Blocker::Head(terms.symbols[meta].term.id()));
         };
         let (_, count) = self.heap.head(spine);
         // It counts as a step, since `?m ?m` is a loop if `?m` is `λx. x x`.

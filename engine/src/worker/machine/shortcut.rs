@@ -4,7 +4,7 @@ use super::walk::CLOSURE_WORDS;
 use super::{Bodies, Halt, Machine, Terms};
 use crate::Stop;
 use crate::heap::view::{APPLICATION_WORDS, Call, GLUED_WORDS, Stored};
-use crate::heap::{Header, Kind, Ref};
+use crate::heap::{Header, Heap, Kind, Ref};
 use crate::library::store::{Syntax, TermId};
 use crate::library::variable::Index;
 
@@ -87,35 +87,50 @@ impl Machine {
             && let Stored { term, environment, .. } = self.heap.stored(function)
             && let Syntax::Lam(body) = terms.store.syntax(term)
         {
-            let is_closed = terms.store.node(body).is_closed();
-            let environment =
-                if is_closed { environment } else { self.heap.bind(argument, environment) };
-            return self.close_shared(body, environment, terms);
+            return self.enter(body, argument, environment, terms);
         }
         self.heap.suspended(function, argument)
     }
 
-    /// Whether `object` is an abstraction of the store whose variable is known not to occur.
+    /// An object for the `body` of an abstraction in `environment`, with `argument` for its variable.
     #[inline(always)]
-    pub(crate) fn ignores_argument(&self, object: Ref, terms: Terms<'_>) -> bool {
-        self.heap.header(object) == Header::LAMBDA
-            && matches!(terms.store.syntax(self.heap.stored(object).term), Syntax::Lam(body)
-                if !terms.store.node(body).may_mention(Index(0)))
+    pub(crate) fn enter(
+        &mut self,
+        body: TermId,
+        argument: Ref,
+        environment: Ref,
+        terms: Terms<'_>,
+    ) -> Ref {
+        if terms.store.node(body).is_closed() {
+            return self.close_shared(body, Heap::EMPTY, terms);
+        }
+        let environment = self.heap.bind(argument, environment);
+        self.close(body, environment, 0, terms)
+    }
+
+    /// The body and the environment of `object`, if it is an abstraction of the store whose variable is
+    /// known not to occur.
+    #[inline(always)]
+    pub(crate) fn constant_body(&self, object: Ref, terms: Terms<'_>) -> Option<(TermId, Ref)> {
+        let stored =
+            (self.heap.header(object) == Header::LAMBDA).then(|| self.heap.stored(object))?;
+        let Syntax::Lam(body) = terms.store.syntax(stored.term) else { return None };
+        (!terms.store.node(body).may_mention(Index(0))).then_some((body, stored.environment))
     }
 
     /// The former, the domain and the codomain of `object`, if it is a product of the store as it stands.
+    /// There must be room for two closures.
     #[inline(always)]
     pub(crate) fn as_product(
         &mut self,
         object: Ref,
         terms: Terms<'_>,
     ) -> Option<(TermId, [Ref; 2])> {
-        let is_easy =
-            self.heap.header(object) == Header::TERM && self.heap.has_room(2 * CLOSURE_WORDS);
+        let is_easy = self.heap.header(object) == Header::TERM;
         let Stored { term, environment, .. } = is_easy.then(|| self.heap.stored(object))?;
         let Syntax::App(partial, codomain) = terms.store.syntax(term) else { return None };
         let Syntax::App(former, domain) = terms.store.syntax(partial) else { return None };
-        terms.symbols.is_former(former, terms.store).then(|| {
+        terms.store.node(former).is_former().then(|| {
             let domain = self.close_shared(domain, environment, terms);
             (former, [domain, self.close(codomain, environment, 0, terms)])
         })

@@ -152,7 +152,7 @@ impl Spot<'_> {
             Top::Variable(level) => self.store.var(scope.index(level)?),
             Top::Constant(term) | Top::Ruled(term) => scope.cite(term, self.symbols),
             Top::Definition(symbol) | Top::Unsolved(symbol) => {
-                scope.cite(self.symbols[symbol].term.id, self.symbols)
+                scope.cite(self.symbols[symbol].term.id(), self.symbols)
             }
         };
         self.write_arguments(head, base, scope, room)

@@ -24,7 +24,7 @@ impl Rewriter<'_> {
     }
 
     fn have_one_form(&mut self, engine: &mut Engine, left: Value, right: Value) -> Result<bool> {
-        let env = context(engine, left.depth().max(right.depth()))?;
+        let env = context(engine, engine.depth(left).max(engine.depth(right)))?;
         let left = engine.quote(left, env, Quote::Normal)?;
         let right = engine.quote(right, env, Quote::Normal)?;
         Ok(self.canonical(engine, left)? == self.canonical(engine, right)?)
@@ -58,7 +58,7 @@ impl Rewriter<'_> {
         if self.algebra.is_free() || !self.is_stuck(engine, value)? {
             return Ok(value);
         }
-        let env = context(engine, value.depth())?;
+        let env = context(engine, engine.depth(value))?;
         let term = self.normal_form(engine, value, env)?;
         Ok(engine.eval(term, env)?)
     }

@@ -74,7 +74,7 @@ impl Machine {
             let (parts, mut head) = (self.inspected(object, terms), None);
             if let Some((meta, _)) = self.meta_at_head(object, terms) {
                 head = self.metas.solution(meta, terms.symbols);
-                let unsolved = head.is_none().then_some(terms.symbols[meta].term.id);
+                let unsolved = head.is_none().then_some(terms.symbols[meta].term.id());
                 survey.unsolved = survey.unsolved.or(unsolved);
             } else if self.heap.kind(object) == Kind::Symbol {
                 head = self.hidden_body(object, terms);
