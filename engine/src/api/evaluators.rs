@@ -144,7 +144,7 @@ impl Engine {
         evaluator.comparer.eta = options.eta;
         let machine = &mut evaluator.machine;
         machine.begin(options.limits, !options.interpreted);
-        self.store.limit = options.limits.memory.unwrap_or(usize::MAX);
+        self.store.set_limit(&options.limits);
         if options.profile && !options.profile_residual {
             machine.mark_quoted(&self.quoted_centres);
         }

@@ -1,7 +1,7 @@
 //! Libraries: the terms, symbols and rules of an engine, frozen, for engines on other threads.
 //!
-//! Each of the three tables is a frozen part, which is shared, under a part of the engine's own.
-//! A library is the three with nothing of their own. Values and code are never shared.
+//! The store, the stamps and the table of symbols each have an older part, which is frozen and shared, and
+//! a newer part of the engine's own. A library is the three frozen parts. Values and code are never shared.
 
 use std::sync::Arc;
 
@@ -61,7 +61,7 @@ impl Engine {
     /// In a call of a [`Host`](crate::value::Host).
     pub fn share(&mut self) -> Result<Library, Error> {
         self.check_settled()?;
-        // It tells this library from any other, even one that differs only by a rule.
+        // A library is known by its last term. This gives it one of its own, even if only a rule is new.
         self.opaque("library");
         let before = self.term_bytes();
         self.store.freeze();
@@ -103,8 +103,7 @@ impl Engine {
 
     /// Takes in `terms` from a `worker` of a library that this engine has, and gives them new handles in
     /// place. The library's symbols stay the same, and get the rules and bodies that the worker gave
-    /// them. The worker's own symbols come along where they are needed. A
-    /// [primitive of the host](Engine::host_primitive) among them must not hold a term of the worker's own.
+    /// them. The worker's own symbols come along where they are needed.
     ///
     /// ```
     /// # let mut engine = lamnorm_engine::Engine::new();
@@ -136,7 +135,7 @@ impl Engine {
         parcel.unpack(self, terms).inspect_err(|_| self.release(mark))
     }
 
-    /// The point at which its library ends. No value is younger.
+    /// A mark for the point at which its library ends.
     fn floor(&self) -> Mark {
         let last = self.term(TermId(self.store.frozen_end().0.saturating_sub(1)));
         Mark { last, symbols: self.symbols.frozen_extent(), values: self.evaluators.next_stamp() }
@@ -155,7 +154,7 @@ impl Engine {
         self.symbols = tables.symbols.clone();
     }
 
-    fn check_no_host(&self) {
+    pub(super) fn check_no_host(&self) {
         assert!(self.evaluators.host_stamp().is_none(), "a conversion is waiting for the host");
     }
 

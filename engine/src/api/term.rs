@@ -283,7 +283,7 @@ impl Engine {
         if limits.memory.is_some_and(|limit| bytes > limit as u64) {
             return Err(Stop::Memory.into());
         }
-        self.store.limit = limits.memory.unwrap_or(usize::MAX);
+        self.store.set_limit(limits);
         // Few of a large term's nodes go to the hash table.
         Ok(self.store.reserve(nodes as usize, nodes.min(4096) as usize)?)
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 /// A frozen array, in pages of `PAGE` items. A clone takes constant time, and a change copies only
 /// the list of pages and the page that it touches.
 #[derive(Clone)]
-struct Pages<T, const PAGE: usize> {
+pub(crate) struct Pages<T, const PAGE: usize> {
     pages: Arc<[Arc<[T]>]>,
     len: usize,
 }
@@ -19,7 +19,12 @@ impl<T, const PAGE: usize> Default for Pages<T, PAGE> {
 
 impl<T: Clone, const PAGE: usize> Pages<T, PAGE> {
     #[inline(always)]
-    fn at(&self, position: usize) -> &T {
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
+    #[inline(always)]
+    pub(crate) fn at(&self, position: usize) -> &T {
         &self.pages[position / PAGE][position % PAGE]
     }
 
@@ -28,7 +33,7 @@ impl<T: Clone, const PAGE: usize> Pages<T, PAGE> {
         &mut Arc::make_mut(&mut Arc::make_mut(&mut self.pages)[position / PAGE])[position % PAGE]
     }
 
-    fn extend(&mut self, items: impl Iterator<Item = T>) {
+    pub(crate) fn extend(&mut self, items: impl Iterator<Item = T>) {
         let mut items = items.peekable();
         if items.peek().is_none() {
             return;
@@ -46,22 +51,19 @@ impl<T: Clone, const PAGE: usize> Pages<T, PAGE> {
 }
 
 /// A stack whose bottom is frozen. A clone copies only the rest.
-///
-/// Reading one of its own items costs what it does in a `Vec`: a frozen position wraps round when the
-/// frozen length is taken off, so the check of the bounds finds it.
 #[derive(Clone)]
-pub(crate) struct Overlay<T, const PAGE: usize = 128> {
-    frozen: Pages<T, PAGE>,
+pub(crate) struct Overlay<T> {
+    frozen: Pages<T, 128>,
     pub(crate) own: Vec<T>,
 }
 
-impl<T, const PAGE: usize> Default for Overlay<T, PAGE> {
+impl<T> Default for Overlay<T> {
     fn default() -> Self {
         Overlay { frozen: Pages::default(), own: Vec::new() }
     }
 }
 
-impl<T: Clone, const PAGE: usize> Overlay<T, PAGE> {
+impl<T: Clone> Overlay<T> {
     #[inline(always)]
     pub(crate) fn len(&self) -> usize {
         self.frozen.len + self.own.len()
@@ -70,12 +72,6 @@ impl<T: Clone, const PAGE: usize> Overlay<T, PAGE> {
     #[inline(always)]
     pub(crate) fn frozen_len(&self) -> usize {
         self.frozen.len
-    }
-
-    /// The item at `position`, unless it is frozen.
-    #[inline(always)]
-    pub(crate) fn own_mut(&mut self, position: usize) -> Option<&mut T> {
-        self.own.get_mut(position.wrapping_sub(self.frozen.len))
     }
 
     /// The items from position `first` up.
@@ -93,7 +89,7 @@ impl<T: Clone, const PAGE: usize> Overlay<T, PAGE> {
     }
 }
 
-impl<T: Clone, const PAGE: usize> Index<usize> for Overlay<T, PAGE> {
+impl<T: Clone> Index<usize> for Overlay<T> {
     type Output = T;
 
     #[inline(always)]
@@ -106,7 +102,7 @@ impl<T: Clone, const PAGE: usize> Index<usize> for Overlay<T, PAGE> {
     }
 }
 
-impl<T: Clone, const PAGE: usize> IndexMut<usize> for Overlay<T, PAGE> {
+impl<T: Clone> IndexMut<usize> for Overlay<T> {
     #[inline(always)]
     fn index_mut(&mut self, position: usize) -> &mut T {
         let own = self.own.get_mut(position.wrapping_sub(self.frozen.len));

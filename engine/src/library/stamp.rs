@@ -19,18 +19,24 @@ pub(crate) struct Stamps {
     older: Overlay<(TermId, u64)>,
     /// For each 64 ids below the newest run: a bit for each start of a run, and the starts before.
     pages: Overlay<(u64, u32)>,
+    /// The first id and the stamp of the newest run, and the end and the stamp of the oldest. Until
+    /// something is released there are no others, in a worker too.
     newest: (TermId, u64),
+    oldest: (TermId, u64),
 }
 
 impl Stamps {
     pub(crate) fn new() -> Self {
-        let (older, pages) = Default::default();
-        Stamps { older, pages, newest: (TermId::NONE, random_stamp()) }
+        let ((older, pages), run) = (Default::default(), (TermId::NONE, random_stamp()));
+        Stamps { older, pages, newest: run, oldest: run }
     }
 
     /// Freezes the stamps of the ids below `end`, which are all there are.
     pub(crate) fn freeze(&mut self, end: TermId) {
+        // No handle to a later id has the newest stamp, so that can go on.
+        let (_, stamp) = self.newest;
         self.start_run(end);
+        self.newest.1 = stamp;
         self.older.freeze();
         // Runs may yet start in the last page.
         let last = self.pages.own.pop();
@@ -49,11 +55,15 @@ impl Stamps {
 
     #[inline(always)]
     pub(crate) fn of(&self, id: TermId) -> u64 {
-        if id >= self.newest.0 { self.newest.1 } else { self.of_older(id) }
+        match id {
+            _ if id >= self.newest.0 => self.newest.1,
+            _ if id < self.oldest.0 => self.oldest.1,
+            _ => self.look_up(id),
+        }
     }
 
     #[inline(never)]
-    fn of_older(&self, id: TermId) -> u64 {
+    fn look_up(&self, id: TermId) -> u64 {
         let (starts, before) = self.pages[id.position() / 64];
         let here = (starts << (63 - id.position() % 64)).count_ones();
         self.older[(before + here - 1) as usize].1
@@ -64,6 +74,7 @@ impl Stamps {
     pub(crate) fn start_run(&mut self, start: TermId) {
         let (first, stamp) = self.newest;
         self.newest = (start, stamp + 1);
+        self.oldest.0 = if stamp == self.oldest.1 { start } else { self.oldest.0.min(start) };
         if first < start {
             self.cover(first.position() / 64);
             self.pages[first.position() / 64].0 |= 1 << (first.position() % 64);

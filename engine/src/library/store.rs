@@ -1,14 +1,15 @@
 //! The hash-consed arena of de Bruijn terms.
 //!
-//! A new node is filed under its youngest child, which is nearly always in cache, and goes to the
-//! hash table only when that child's slot is taken. So an empty slot proves that a node is new.
-//! The slot of a frozen node cannot be filled, so there an empty one proves nothing.
+//! Each node has a slot for one parent. A new node is *filed* in the slot of its youngest child, which is
+//! nearly always in cache, and goes to the hash table only when that slot is taken. So an empty slot proves
+//! that a node is new. The slot of a frozen node cannot be filled, so there an empty one proves nothing.
 
 mod frontier;
 mod frozen;
 mod loose;
 mod naturals;
 mod node;
+mod nodes;
 
 use std::convert::Infallible;
 
@@ -19,30 +20,26 @@ pub(crate) use loose::{Loose, LooseSets};
 pub(crate) use naturals::NaturalId;
 pub(crate) use node::{MAX_INDEX, Node, SymbolId, Syntax, TermId};
 
-use crate::Stop;
 use crate::base::hash::mix;
-use crate::base::reserve::{LARGE, reserve};
-use crate::library::pages::Overlay;
+use crate::base::reserve::LARGE;
 use crate::library::symbol::Meaning;
 use crate::library::variable::Index;
+use crate::{Limits, Stop};
 use frontier::Frontier;
 use frozen::FrozenTable;
 use naturals::Naturals;
+use nodes::Nodes;
 
-/// Ids leave their top bit to the users of the store.
+/// Ids leave their top bit to the users of the store. The margin is for the nodes that are built between two
+/// looks at this limit.
 pub(crate) const MAX_NODES: usize = (1 << 31) - (1 << 20);
 
-/// A release gives memory back only if that frees room for this many nodes, which is 4 MiB. So a loop of
-/// small scopes allocates nothing.
+/// A release shrinks the hash table only if that has room for more nodes than this, so that a loop of small
+/// scopes allocates nothing.
 const KEPT_ROOM: usize = 1 << 18;
 
 pub(crate) struct Store {
-    /// A page of 32 KiB is cheap to copy when a library grows, and the list of pages stays short.
-    nodes: Overlay<Node, 2048>,
-    /// The most nodes of its own that it has had since it last gave memory back.
-    most: usize,
-    /// The engine's last memory limit. It tells how much address space `nodes` may set aside.
-    pub(crate) limit: usize,
+    nodes: Nodes,
     /// The nodes that are not filed under a child: the frozen ones, and the others.
     frozen_table: FrozenTable,
     table: HashTable<TermId>,
@@ -54,12 +51,8 @@ pub(crate) struct Store {
 
 impl Store {
     pub(crate) fn new() -> Self {
-        let mut nodes = Overlay::default();
-        nodes.own.push(Node::default());
         Store {
-            nodes,
-            most: 0,
-            limit: usize::MAX,
+            nodes: Nodes::new(),
             frozen_table: FrozenTable::default(),
             table: HashTable::new(),
             small_vars: [TermId::NONE; 32],
@@ -71,10 +64,9 @@ impl Store {
     /// Freezes all the nodes.
     pub(crate) fn freeze(&mut self) {
         let (hashed, end) = (std::mem::take(&mut self.table).into_iter(), self.end());
-        self.frozen_table.extend(end.0, hashed.map(|id| (hash(self.nodes[id.position()]), id)));
+        self.frozen_table.extend(end.0, hashed.map(|id| (hash(self.nodes.get(id)), id)));
         self.nodes.freeze();
         self.naturals.freeze();
-        self.most = 0;
     }
 
     /// Another store on the same nodes, which are all frozen.
@@ -92,18 +84,20 @@ impl Store {
     /// The first id that is not frozen.
     #[inline(always)]
     pub(crate) fn frozen_end(&self) -> TermId {
-        TermId(self.nodes.frozen_len() as u32)
+        self.nodes.frozen_end()
     }
 
     /// The id that the next new node gets.
     #[inline(always)]
     pub(crate) fn end(&self) -> TermId {
-        TermId(self.nodes.len() as u32)
+        self.nodes.end()
     }
 
     #[inline]
     pub(crate) fn bytes(&self) -> usize {
-        size_of_val(&*self.nodes.own) + self.table.allocation_size() + self.naturals.bytes
+        self.nodes.own_len() * size_of::<Node>()
+            + self.table.allocation_size()
+            + self.naturals.bytes
     }
 
     /// What the hash table would allocate, beside what it has, if `more` nodes went into it.
@@ -112,35 +106,40 @@ impl Store {
         if full { self.table_growth() * self.table.allocation_size() } else { 0 }
     }
 
-    /// By how much the hash table grows when it is full. A small one has less to waste, so it moves less often.
+    /// The factor by which the hash table grows when it is full. Each growth hashes all its nodes again, so it
+    /// takes larger steps while those waste little memory.
     fn table_growth(&self) -> usize {
         if 2 * self.table.allocation_size() < LARGE { 4 } else { 2 }
     }
 
     /// Takes from the system all that `more` new nodes need, of which `hashed` go to the table.
     pub(crate) fn reserve(&mut self, more: usize, hashed: usize) -> Result<(), Stop> {
-        if self.nodes.len().saturating_add(more) > MAX_NODES {
+        if self.end().position().saturating_add(more) > MAX_NODES {
             return Err(Stop::Handles);
         }
-        self.reserve_nodes(more)?;
-        self.table.try_reserve(hashed, |id| hash(self.nodes[id.position()])).or(Err(Stop::Memory))
+        self.nodes.reserve(more)?;
+        self.table.try_reserve(hashed, |&id| hash(self.nodes.get(id))).or(Err(Stop::Memory))
     }
 
+    /// Notes the engine's memory limit, which tells how much address space the store may set aside.
     #[inline]
-    fn reserve_nodes(&mut self, more: usize) -> Result<(), Stop> {
-        // Building terms heeds no limit, and beyond it the array must still double.
-        let limit = self.limit.max(size_of_val(&*self.nodes.own));
-        reserve(&mut self.nodes.own, more, limit)
+    pub(crate) fn set_limit(&mut self, limits: &Limits) {
+        self.nodes.limit = limits.memory.unwrap_or(usize::MAX);
     }
 
     #[inline(always)]
     pub(crate) fn node(&self, id: TermId) -> Node {
-        self.nodes[id.position()]
+        self.nodes.get(id)
     }
 
     #[inline(always)]
     pub(crate) fn syntax(&self, id: TermId) -> Syntax {
         self.node(id).syntax()
+    }
+
+    /// Whether `term` is an abstraction whose domain mentions a variable.
+    pub(crate) fn has_open_domain(&self, term: TermId) -> bool {
+        self.node(term).annotation().is_some_and(|annotation| !self.node(annotation).is_closed())
     }
 
     #[inline]
@@ -215,7 +214,11 @@ impl Store {
     #[inline]
     pub(crate) fn symbol(&mut self, symbol: SymbolId, meaning: &Meaning) -> TermId {
         let flag = if meaning.can_reduce() { node::REDUCIBLE } else { 0 };
-        self.push(fresh(node::SYMBOL | flag, symbol.0, matches!(meaning, Meaning::Former).into()))
+        self.nodes.push(fresh(
+            node::SYMBOL | flag,
+            symbol.0,
+            matches!(meaning, Meaning::Former).into(),
+        ))
     }
 
     /// `filed` is what the slot of `youngest` holds.
@@ -223,9 +226,9 @@ impl Store {
     fn intern(&mut self, node: Node, youngest: TermId, filed: TermId) -> TermId {
         if filed == TermId::NONE {
             let id = self.end();
-            if let Some(child) = self.nodes.own_mut(youngest.position()) {
+            if let Some(child) = self.nodes.get_mut(youngest) {
                 child.parent = id;
-                return self.push(node);
+                return self.nodes.push(node);
             }
         } else if self.node(filed).key() == node.key() {
             return filed;
@@ -244,30 +247,16 @@ impl Store {
         }
         if self.table.len() == self.table.capacity() {
             let more = (self.table_growth() - 1) * self.table.len();
-            self.table.reserve(more, |id| hash(self.nodes[id.position()]));
+            self.table.reserve(more, |&id| hash(self.nodes.get(id)));
         }
-        let id = self.push(node);
-        self.table.insert_unique(hash(node), id, |id| hash(self.nodes[id.position()]));
+        let id = self.nodes.push(node);
+        self.table.insert_unique(hash(node), id, |&id| hash(self.nodes.get(id)));
         id
     }
 
     #[inline(never)]
     fn find_frozen(&self, node: Node) -> Option<TermId> {
         self.frozen_table.find(hash(node), |id| self.node(id).key() == node.key())
-    }
-
-    #[inline(always)]
-    fn push(&mut self, node: Node) -> TermId {
-        let id = self.end();
-        // Queries and `Engine::reserve` stop at `MAX_NODES`, well before this.
-        assert!(id.0 < (1 << 31) - (1 << 18), "the engine has run out of term handles");
-        if self.nodes.own.len() == self.nodes.own.capacity() {
-            std::hint::cold_path();
-            // If the system refuses, so it will below, where that aborts as it does for any `Vec`.
-            _ = self.reserve_nodes(1);
-        }
-        self.nodes.own.push(node);
-        id
     }
 
     /// Forgets every node from `first` up.
@@ -283,7 +272,8 @@ impl Store {
             let node = self.node(id);
             match node.youngest_child() {
                 Some(child) if self.node(child).parent == id => {
-                    self.nodes[child.position()].parent = TermId::NONE;
+                    self.nodes.get_mut(child).expect("a frozen slot has no newer node").parent =
+                        TermId::NONE;
                 }
                 None if node.kind() == node::SYMBOL => {}
                 _ => {
@@ -296,14 +286,9 @@ impl Store {
             }
         }
         self.small_vars.iter_mut().filter(|id| id.0 >= len).for_each(|id| *id = TermId::NONE);
-        self.most = self.most.max(self.nodes.own.len());
-        self.nodes.drain(len as usize);
-        if self.most > 2 * self.nodes.own.len() + KEPT_ROOM {
-            self.most = self.nodes.own.len();
-            self.nodes.own.shrink_to(self.most + KEPT_ROOM);
-        }
+        self.nodes.truncate(TermId(len));
         if self.table.capacity() > KEPT_ROOM.max(8 * self.table.len()) {
-            self.table.shrink_to_fit(|id| hash(self.nodes[id.position()]));
+            self.table.shrink_to_fit(|&id| hash(self.nodes.get(id)));
         }
     }
 

@@ -1,4 +1,4 @@
-//! The machine behind the values: its accounts, and what an operation costs beside its work.
+//! The machine behind the values: its limits, and the way into it and out of it for one operation.
 
 use super::Value;
 use crate::heap::Ref;
@@ -8,14 +8,17 @@ use crate::worker::evaluator::Evaluator;
 use crate::worker::machine::{Bodies, Halt, Machine, Mode, Terms};
 use crate::{Engine, Options, Stats, Stop};
 
-/// With more handles than this, the host is taken to keep what it makes.
+/// With more handles than one declaration needs, the host is taken to keep what it makes. A larger nursery
+/// would then let no more objects die, so it does not grow.
 const MANY_HANDLES: usize = 1 << 12;
+/// Adding up the engine's memory costs as much as a small operation, so it waits for this many new terms.
+const UNCOUNTED_TERMS: u32 = 1024;
 /// The most handles that [`Engine::prepare`] makes room for: those of a product's two parts.
 const HANDLES: usize = 2;
 
 impl Engine {
-    /// Sets the limits, η and native code for the operations on [values](crate::value), and starts
-    /// their accounts from zero. The limits cover all of them together, until this is called again.
+    /// Sets the limits, η and native code for the operations on [values](crate::value), and counts
+    /// what they spend from zero. The limits cover all of them together, until this is called again.
     ///
     /// It ignores the other options. The values that exist stay good. After a stop for memory, release
     /// what is not needed, and call this to give the memory back.
@@ -38,11 +41,11 @@ impl Engine {
     ///
     /// In a call of a [`Host`](super::Host).
     pub fn start_values(&mut self, options: &Options) {
-        assert!(self.evaluators.host_stamp().is_none(), "a conversion is waiting for the host");
+        self.check_no_host();
         self.evaluators.value_options =
             Options { folded: Vec::new(), data: Vec::new(), ..*options };
         self.evaluators.counted_at = TermId::NONE;
-        self.store.limit = options.limits.memory.unwrap_or(usize::MAX);
+        self.store.set_limit(&options.limits);
         let mut evaluator = self.take_values();
         if std::mem::take(&mut self.evaluators.overgrown) {
             // What it cannot give back it keeps, and the values are good either way.
@@ -149,8 +152,7 @@ impl Engine {
     ) -> Result<R, Halt> {
         let (mut evaluator, first) = (self.take_values(), self.store.end());
         let machine = &mut evaluator.machine;
-        // Adding up the memory would cost as much as a small operation does.
-        if first.0.abs_diff(self.evaluators.counted_at.0) > 1024
+        if first.0.abs_diff(self.evaluators.counted_at.0) > UNCOUNTED_TERMS
             || self.evaluators.counted_at == TermId::NONE
         {
             self.evaluators.counted_at = first;

@@ -22,10 +22,11 @@ pub(super) struct FrozenTable {
 struct Slots {
     /// Half of a hash above an id, or 0. Their number is 0 or a power of two, and probing is linear.
     slots: Box<[AtomicU64]>,
-    /// That of the one table which may add to them.
+    /// The `end` of the one table that may add entries. Any other makes a copy first.
     end: AtomicU32,
 }
 
+/// The bits of an entry that are its id.
 const ID: u64 = u32::MAX as u64;
 
 impl Slots {

@@ -10,7 +10,8 @@ use crate::library::variable::Index;
 /// The most indices to list for one term. Listing any number would take quadratic space.
 const MOST: usize = 64;
 
-/// The most terms to learn for one question.
+/// The most terms whose indices one question works out. That keeps a question in constant time, and later
+/// ones go on where it stopped.
 const EFFORT: usize = 32;
 
 /// What is known about the loose indices of a term.
