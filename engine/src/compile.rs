@@ -54,6 +54,9 @@ pub(crate) struct Settings {
     pub(crate) profile: bool,
     /// Whether blocks record the abstractions that they come from.
     pub(crate) origins: bool,
+    /// Whether they record the annotations of those instead. Code has only the variables that it uses, so
+    /// an abstraction whose domain has a variable is then left to run from the store.
+    pub(crate) annotations: bool,
     pub(crate) bounds: Bounds,
 }
 

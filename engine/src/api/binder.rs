@@ -34,7 +34,8 @@ impl Engine {
     /// Like [`Engine::lam`], for a variable with a name, a domain, or both.
     ///
     /// Reduction and conversion ignore them, and a normal form of a term has none. But substitution
-    /// keeps them, and [quoting](Engine::quote) a value gives them back.
+    /// keeps them, and [quoting](Engine::quote) a value gives them back. For that, values never compile an
+    /// abstraction whose domain mentions a variable. So leave such domains out where speed matters more.
     ///
     /// ```
     /// # let mut engine = lamnorm_engine::Engine::new();

@@ -7,6 +7,8 @@ mod node;
 pub(crate) use constructor::Constructor;
 pub(crate) use node::{Destination, Key, Node, Owner, Slot, Step, Switch, Target};
 
+use std::collections::BTreeMap;
+
 use smallvec::SmallVec;
 
 use crate::Stop;
@@ -109,7 +111,7 @@ pub(crate) struct Block {
     pub(crate) exit: Exit,
     pub(crate) centre: u64,
     pub(crate) node: Option<Box<Node>>,
-    /// The abstraction that each parameter comes from, if the machine records origins.
+    /// The abstraction that each parameter comes from, or its annotation, if the machine records those.
     pub(crate) origins: Box<[TermId]>,
 }
 
@@ -187,6 +189,8 @@ pub(crate) struct Code {
     vacant: Vec<BlockId>,
     /// Each with the abstractions that it comes from, if the machine records origins.
     constructors: IdMap<(Constructor, Box<[TermId]>), Layout>,
+    /// Those that have origins, by the youngest.
+    named: BTreeMap<TermId, Unit>,
     /// The tags of data, by its constant and its number of fields.
     data: IdMap<(TermId, u32), Layout>,
     owned_bytes: usize,

@@ -48,7 +48,8 @@ pub(super) fn emit(
     let mut sources = vec![Source::from_static(Heap::EMPTY); program.vars as usize];
     sources[TUPLE as usize] = Source::from_static(Heap::TUPLE);
     let root = Let { var: UNUSED, value: Value::Thunk(program.body), centre: NO_CENTRE };
-    let (twins, glues) = (Twins::default(), matches!(prepared.subject, Subject::Sides(..)));
+    let twins = Twins { heeds_origins: prepared.settings.annotations, ..Twins::default() };
+    let glues = matches!(prepared.subject, Subject::Sides(..));
     let (origins, profiled) = (&program.origins, prepared.settings.profile);
     for binding in
         program.body.lets.iter().filter(|binding| program.letrec.contains_key(&binding.var))
@@ -66,6 +67,8 @@ pub(super) fn emit(
 /// are the same without running them.
 #[derive(Default)]
 struct Twins {
+    /// Whether origins are annotations, which are a part of what is read back.
+    heeds_origins: bool,
     /// The first block with each hash of a description.
     first: IdMap<u64, Header>,
     scratch: [Vec<u64>; 2],
@@ -97,6 +100,9 @@ impl Twins {
             header => pair(code.block(header).twin.0, allocation.fields),
         }));
         words.extend(block.sources.iter().map(source));
+        if self.heeds_origins {
+            words.extend(block.origins.iter().map(|annotation| pair(4, annotation.0)));
+        }
     }
 
     /// Adds `block` to `code`, as the twin of an earlier one if there is one.

@@ -300,7 +300,8 @@ impl<'a> Lowering<'a, '_, '_> {
             return Value::Constant(term, self.store.node(term).is_normal());
         }
         let is_large_literal = matches!(self.store.syntax(term), Syntax::Natural(_));
-        if is_large_literal || depth > self.settings.bounds.depth || self.is_spent() {
+        let is_too_deep = depth > self.settings.bounds.depth;
+        if is_large_literal || is_too_deep || self.is_spent() || self.needs_environment(term) {
             return self.stored(term, depth);
         }
         let outer = self.scope.len();
@@ -310,11 +311,17 @@ impl<'a> Lowering<'a, '_, '_> {
             Value::Fixpoint(own, self.body_from(body, depth, false))
         } else if let Syntax::Lam(_) = self.store.syntax(term) {
             let first = self.vars;
-            while let (Syntax::Lam(body), false) = (self.store.syntax(term), self.is_spent()) {
+            while let Syntax::Lam(body) = self.store.syntax(term)
+                && !self.is_spent()
+                && !self.needs_environment(term)
+            {
                 let parameter = self.fresh();
                 self.scope.push(Binder::Plain(parameter));
                 if self.settings.origins {
                     self.origins.insert(parameter, term);
+                } else if self.settings.annotations {
+                    self.origins
+                        .extend(self.store.node(term).annotation().map(|it| (parameter, it)));
                 }
                 self.spend();
                 term = body;
@@ -326,6 +333,11 @@ impl<'a> Lowering<'a, '_, '_> {
         };
         self.scope.truncate(outer);
         value
+    }
+
+    /// Whether `term` is an abstraction whose domain is to be kept, and has a variable.
+    fn needs_environment(&self, term: TermId) -> bool {
+        self.settings.annotations && self.store.has_open_domain(term)
     }
 
     fn tuple(&mut self, terms: &[TermId]) -> Body<'a> {
@@ -464,7 +476,10 @@ impl<'a> Lowering<'a, '_, '_> {
                 Syntax::App(function, argument) => {
                     todo.extend([(function, index), (argument, index)])
                 }
-                Syntax::Lam(body) => todo.push((body, index + 1)),
+                Syntax::Lam(body) => {
+                    todo.push((body, index + 1));
+                    todo.extend(node.annotation().map(|annotation| (annotation, index)));
+                }
                 Syntax::Centre(_, body) => todo.push((body, index)),
                 _ => {}
             }

@@ -96,10 +96,16 @@ impl Code {
         origins: &[TermId],
         rests: usize,
     ) -> Layout {
+        // Without any, it is the same constructor as in a program that has none.
+        let origins = if origins.iter().all(|&it| it == TermId::NONE) { &[] } else { origins };
         let key = (own, origins.into());
         let layout = self.constructors.get(&key).copied().unwrap_or_else(|| {
             self.locals = self.locals.max(1 + own.arity() + usize::from(own.fields));
-            let layout = self.add(own.block(origins), None, &mut Unit::default());
+            let mut unit = Unit::default();
+            let layout = self.add(own.block(origins), None, &mut unit);
+            if let Some(&youngest) = origins.iter().max() {
+                self.named.entry(youngest).or_default().absorb(unit);
+            }
             *self.constructors.entry(key).or_insert(layout)
         });
         if let Some(rest) = own.after(1).filter(|_| rests > 0) {
@@ -108,6 +114,18 @@ impl Code {
             self.block_mut(layout.header.block()).rest = Some(rest);
         }
         layout
+    }
+
+    /// Gives up some blocks of constructors that have an origin from `first` up, if there are any.
+    #[inline]
+    pub(crate) fn pop_constructors(&mut self, first: TermId) -> Option<Unit> {
+        let unit = self.named.last_entry().filter(|entry| *entry.key() >= first)?.remove();
+        for &id in &unit.blocks {
+            let block = self.by_id(id);
+            let key = (block.constructor.expect("it is a constructor"), block.origins.clone());
+            self.constructors.remove(&key);
+        }
+        Some(unit)
     }
 
     /// What the function `header` is with `count` more arguments, if it is a constructor that ignores

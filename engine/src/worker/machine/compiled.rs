@@ -110,8 +110,8 @@ impl Machine {
         let affordable = self.meter.memory_left(held) / compile::BYTES_PER_NODE;
         bounds.nodes = bounds.nodes.min(most_nodes).min(affordable);
         let (optimize, profile) = (self.mode.optimize, self.mode.profile);
-        let origins = self.mode.origins || self.keeps_annotations(terms.store);
-        let settings = Settings { optimize, profile, origins, bounds };
+        let (origins, annotations) = (self.mode.origins, self.keeps_annotations(terms.store));
+        let settings = Settings { optimize, profile, origins, annotations, bounds };
         let prepared = oversee(&mut self.meter, held, tally, |allowance| {
             compile::prepare(
                 &arena,

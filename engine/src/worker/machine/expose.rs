@@ -21,7 +21,8 @@ impl Machine {
         store.has_annotations && self.bodies == Bodies::StoredWhileCold
     }
 
-    /// The abstraction that the parameter at `position` of the function `object` comes from.
+    /// The abstraction that the parameter at `position` of the function `object` comes from. Code that
+    /// [keeps annotations](Machine::keeps_annotations) has that of the abstraction instead.
     pub(crate) fn origin(&self, object: Ref, position: usize) -> Option<TermId> {
         let (function, given) = match self.heap.kind(object) {
             Kind::Lambda => return Some(self.heap.stored(object).term),

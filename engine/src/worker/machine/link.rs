@@ -193,6 +193,9 @@ impl Machine {
         self.forget_queries_from(first.0);
         self.forget_promotions(first.0);
         self.recent.forget(first.0);
+        while let Some(unit) = self.code.pop_constructors(first.0) {
+            self.free(unit);
+        }
         while self.links.end > first.1.position() {
             self.links.end -= 1;
             self.unlink(SymbolId(self.links.end as u32));

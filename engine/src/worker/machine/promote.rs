@@ -126,7 +126,8 @@ impl Machine {
         term: TermId,
         terms: Terms<'_>,
     ) -> Result<Option<std::sync::Arc<Entry>>, Stop> {
-        let is_code = matches!(terms.store.syntax(term), Syntax::Lam(_) | Syntax::App(..));
+        let is_code = matches!(terms.store.syntax(term), Syntax::Lam(_) | Syntax::App(..))
+            && !(self.keeps_annotations(terms.store) && terms.store.has_open_domain(term));
         let has_room =
             self.meter.memory_left(self.bytes()) > NODES * crate::compile::BYTES_PER_NODE;
         let is_paid = self.promotions.credit + self.tuning.promotion_credit >= 0

@@ -12,12 +12,13 @@ use std::collections::BTreeSet;
 
 use smallvec::SmallVec;
 
-use super::{Halt, Machine, Terms};
+use super::{CLOSURE_WORDS, Halt, Machine, Terms};
 use crate::Stop;
 use crate::base::hash::IdMap;
 use crate::compile::code::{Exit, Node, Owner, Slot, Step, Unit};
 use crate::heap::view::APPLICATION_WORDS;
-use crate::heap::{Header, Kind, Layout, Lookup, Ref};
+use crate::heap::{Header, Heap, Kind, Layout, Lookup, Ref};
+use crate::library::store::TermId;
 use crate::library::variable::{Index, Level};
 
 /// The heap words of a thunk that substitutes.
@@ -79,6 +80,47 @@ impl Machine {
         }
         let header = self.heap.header(object);
         header.kind() == Kind::Function && matches!(self.code.block(header).exit, Exit::Match)
+    }
+
+    /// The `x`, `v` and `f` of `function`, if it is `under x v f`.
+    fn as_substituted(&self, function: Ref) -> Option<[Ref; 3]> {
+        let ([_, under], heap) = (self.substitution.functions?, &self.heap);
+        let (head, parts) =
+            (heap.kind(function) == Kind::Partial).then(|| heap.partial(function))?;
+        let parts = <[u32; 3]>::try_from(parts).ok().filter(|_| head == under)?;
+        Some(parts.map(|part| heap.resolve(heap.reference(part))))
+    }
+
+    /// `function` without the substitutions that wait around it, and their number.
+    pub(crate) fn unsubstituted(&self, mut function: Ref) -> (Ref, usize) {
+        let mut count = 0;
+        while let Some([_, _, inner]) = self.as_substituted(function) {
+            (function, count) = (inner, count + 1);
+        }
+        (function, count)
+    }
+
+    /// Replaces the current function by an object for `annotation`, which is that of its binder.
+    pub(crate) fn enter_annotation(
+        &mut self,
+        annotation: TermId,
+        terms: Terms<'_>,
+    ) -> Result<(), Stop> {
+        let (_, count) = self.unsubstituted(self.heap.resolve(self.current));
+        self.reserve(CLOSURE_WORDS + count * (THUNK_WORDS + APPLICATION_WORDS), 0)?;
+        let (mut function, mut around) = (self.heap.resolve(self.current), Vec::new());
+        while let Some([probe, value, inner]) = self.as_substituted(function) {
+            around.push((probe, value));
+            function = inner;
+        }
+        let is_stored = self.heap.kind(function) == Kind::Lambda;
+        let environment =
+            if is_stored { self.heap.stored(function).environment } else { Heap::EMPTY };
+        let object = self.close(annotation, environment, 0, terms);
+        self.current = around.into_iter().rfold(object, |object, (probe, value)| {
+            self.substituted(object, probe, value, QUICK_SEARCH, terms)
+        });
+        Ok(())
     }
 
     fn probe(&mut self) -> Result<Ref, Stop> {

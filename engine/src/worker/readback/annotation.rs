@@ -1,15 +1,15 @@
 //! Reading back the name and the domain of a binder, for a value of the host.
 //!
-//! Compiled code knows the abstraction that each parameter comes from, but has only the variables that
-//! it uses, so it loses a domain that is not closed. A query on terms leaves out all names and domains,
-//! so that its result does not depend on what has been compiled.
+//! A closed one is noted in compiled code. An abstraction whose domain mentions a variable is never
+//! compiled, so it has the environment that the domain needs. A query on terms leaves out all names and
+//! domains, and compiles everything.
 
 use super::Reader;
 use super::frame::{Frame, Packed};
 use crate::Stop;
-use crate::heap::{Heap, Kind, Ref};
+use crate::heap::{Heap, Kind};
 use crate::library::store::{Syntax, TermId};
-use crate::worker::machine::{CLOSURE_WORDS, Terms};
+use crate::worker::machine::Terms;
 
 impl Reader<'_> {
     /// Leaves `count` binders of the current function to be built after its body, with their annotations.
@@ -23,37 +23,32 @@ impl Reader<'_> {
     }
 
     fn await_annotated_binder(&mut self, position: usize) {
-        if let Some((annotation, environment)) = self.annotation(position) {
-            self.machine.held.push(environment);
+        if let Some(annotation) = self.annotation(position) {
+            let is_closed = self.store.node(annotation).is_closed();
+            self.machine.held.push(if is_closed { Heap::EMPTY } else { self.machine.current });
             self.push(Frame::Function(annotation));
             self.push(Frame::Annotation);
         }
         self.push(Frame::Binders(1));
     }
 
-    /// That of the current function's parameter at `position`, and its environment.
-    fn annotation(&self, position: usize) -> Option<(TermId, Ref)> {
-        let (heap, function) = (&self.machine.heap, self.machine.current);
-        let annotation = self.store.node(self.machine.origin(function, position)?).annotation()?;
-        match self.store.syntax(annotation) {
-            _ if heap.kind(function) == Kind::Lambda => {
-                Some((annotation, heap.stored(function).environment))
-            }
-            _ if self.store.node(annotation).is_closed() => Some((annotation, Heap::EMPTY)),
-            Syntax::App(name, _) if self.store.syntax(name) != Syntax::Int(0) => {
-                Some((name, Heap::EMPTY))
-            }
-            _ => None,
+    /// That of the current function's parameter at `position`.
+    fn annotation(&self, position: usize) -> Option<TermId> {
+        let (function, _) = self.machine.unsubstituted(self.machine.current);
+        let origin = self.machine.origin(function, position)?;
+        match self.machine.heap.kind(function) {
+            Kind::Lambda => self.store.node(origin).annotation(),
+            _ => Some(origin),
         }
     }
 
     /// Makes the annotation of the finished `abstraction` the current object.
     #[cold]
     pub(super) fn begin_annotation(&mut self, abstraction: TermId) -> Result<(), Stop> {
-        self.machine.reserve(CLOSURE_WORDS, 0)?;
-        let (annotation, environment) = (self.pop_term(), self.machine.held.pop());
-        let terms = Terms { store: self.store, symbols: self.symbols };
-        self.machine.current = self.machine.close(annotation, environment, 0, terms);
+        let annotation = self.pop_term();
+        self.machine.current = self.machine.held.pop();
+        self.machine
+            .enter_annotation(annotation, Terms { store: self.store, symbols: self.symbols })?;
         self.push(Frame::Function(abstraction));
         self.push(Frame::Annotated);
         Ok(())

@@ -18,7 +18,7 @@ pub(super) enum Frame {
     /// Data that is to remember its term.
     Data,
     /// An annotation, which is read after its abstraction. The frame below has its term, and the
-    /// machine holds its environment.
+    /// machine holds its function.
     Annotation,
     /// An annotation that is being read. The frame below has its abstraction.
     Annotated,
