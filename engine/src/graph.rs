@@ -7,7 +7,7 @@ pub(crate) use copy::Copier;
 pub use format::LoadError;
 
 use crate::library::store::TermId;
-use crate::library::symbol::Numeral;
+use crate::library::symbol::{HostFunction, Numeral};
 use crate::{BigUint, Hints, Primitive};
 
 /// A position in [`Graph::nodes`].
@@ -27,6 +27,14 @@ pub(crate) struct Graph {
     /// Rules stand apart because they may be recursive.
     pub(crate) rules: Vec<GraphRule<Place>>,
     pub(crate) roots: Vec<Place>,
+}
+
+/// A primitive of the host on its way to another place in a store.
+pub(crate) struct Carried {
+    pub(crate) function: HostFunction,
+    pub(crate) place: Place,
+    /// The copied terms that the function may hold.
+    pub(crate) held: Vec<(TermId, Place)>,
 }
 
 #[derive(Clone, Copy)]

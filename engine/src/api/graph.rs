@@ -1,8 +1,9 @@
 //! Taking terms out of an engine and building them again: across a release, or through a file.
 
-use crate::graph::{Copier, Graph, GraphRule, Named, Node, Place};
+use super::symbol::invalid;
+use crate::graph::{Carried, Copier, Graph, GraphRule, Named, Node, Place};
 use crate::library::store::{SymbolId, TermId};
-use crate::library::symbol::{HostFunction, Meaning};
+use crate::library::symbol::Meaning;
 use crate::library::variable::Index;
 use crate::{Engine, Error, Limits, LoadError, Mark, Term};
 
@@ -23,7 +24,7 @@ impl Engine {
     /// ```
     pub fn save(&self, roots: &[Term]) -> Vec<u8> {
         let roots = Vec::from_iter(roots.iter().map(|&root| self.id(root)));
-        self.copier(TermId::NONE).finish(&roots).0.to_bytes()
+        self.copier(TermId::NONE).finish(&roots).to_bytes()
     }
 
     /// Builds the terms that [`Engine::save`] wrote, and gives them in the same order.
@@ -45,21 +46,23 @@ impl Engine {
         let graph = Graph::from_bytes(bytes)?;
         self.reserve(graph.nodes.len() as u64, &Limits::none()).or(Err(LoadError::TooLarge))?;
         let mark = self.mark();
-        graph.build(self, Vec::new()).inspect_err(|_| self.release(mark))
+        let ids = graph.build(self, &[]).inspect_err(|_| self.release(mark))?;
+        Ok(graph.roots.iter().map(|&root| self.term(ids[root as usize])).collect())
     }
 
-    /// It copies the terms from `first` up.
+    /// A copier for the terms from `first` up.
     fn copier(&self, first: TermId) -> Copier<'_, impl Fn(SymbolId) -> Option<TermId>> {
-        let solution = |symbol| self.solution(self.symbols[symbol].term).map(|body| body.id());
-        Copier::new(&self.store, &self.symbols, solution, first)
+        Copier::new(&self.store, &self.symbols, |symbol| self.solution_of(symbol), first)
     }
 
     /// Like [`Engine::release`], but the terms in `keep` survive, and get new handles in place.
     ///
     /// The symbols that they depend on survive too, with their definitions and rules, and so does the
-    /// last body of each older symbol that has been [redefined](Engine::redefine). The time
-    /// follows what is kept and what is freed, not what is older than `mark`, unless an older symbol
-    /// has got a rule since: then it has to look whether they depend on that symbol.
+    /// last body of each older symbol that has been [redefined](Engine::redefine). A
+    /// [primitive of the host](Engine::host_primitive) depends on every closed term that is older.
+    ///
+    /// The time follows what is kept and what is freed, not what is older than `mark`, unless an older
+    /// symbol has got a rule since: then it has to look whether they depend on that symbol.
     ///
     /// ```
     /// let mut engine = lamnorm_engine::Engine::new();
@@ -91,15 +94,20 @@ impl Engine {
         } else {
             copier.keep_newer_rules(&roots, mark.symbols);
         }
-        let (graph, functions) = copier.finish(&roots);
-        Parcel { graph, functions, redefined }
+        let (graph, primitives) = copier.finish_carrying(&roots);
+        let held = primitives.iter().flat_map(|primitive| &primitive.held);
+        let handles = held.map(|&(id, _)| self.term(id)).collect();
+        Parcel { graph, first: mark.first(), primitives, handles, redefined }
     }
 }
 
 /// What is younger than some mark, on its way to an engine that has all that is older.
 pub(crate) struct Parcel {
     graph: Graph,
-    functions: Vec<HostFunction>,
+    first: TermId,
+    primitives: Vec<Carried>,
+    /// The handles of all that the primitives may hold, in their order.
+    handles: Vec<Term>,
     /// Their bodies are the last of the roots.
     redefined: Vec<SymbolId>,
 }
@@ -107,8 +115,18 @@ pub(crate) struct Parcel {
 impl Parcel {
     /// Builds it in `engine`, and gives `terms` their new handles.
     pub(crate) fn unpack(self, engine: &mut Engine, terms: &mut [Term]) -> Result<(), Error> {
-        let clash = Error::InvalidRule { reason: "it clashes with one that the symbol has" };
-        let roots = self.graph.build(engine, self.functions).or(Err(clash))?;
+        let clash = invalid("it clashes with one that the symbol has");
+        let ids = self.graph.build(engine, &self.primitives).or(Err(clash))?;
+        let mut handles = self.handles.into_iter();
+        for Carried { function, place, held } in self.primitives {
+            let term = |place: Place| engine.term(ids[place as usize]);
+            let moves = held.iter().zip(&mut handles).map(|(&(_, place), old)| (old, term(place)));
+            let (function, symbol) =
+                (function.moved(self.first, moves), engine.symbol(term(place)));
+            engine.symbols.set_function(symbol.expect("a primitive is a symbol"), function);
+        }
+        let roots =
+            Vec::from_iter(self.graph.roots.iter().map(|&it| engine.term(ids[it as usize])));
         let (roots, bodies) = roots.split_at(terms.len());
         let bodies = self.redefined.into_iter().zip(bodies.iter().map(|body| body.id()));
         engine.replace_bodies(&Vec::from_iter(bodies))?;
@@ -118,15 +136,12 @@ impl Parcel {
 }
 
 impl Graph {
-    /// Builds the graph in `engine`, and gives its roots. The host's primitives are made anew from
-    /// `functions`, or if there are none, found by name.
-    fn build(
-        &self,
-        engine: &mut Engine,
-        functions: Vec<HostFunction>,
-    ) -> Result<Vec<Term>, LoadError> {
+    /// Builds the graph in `engine`, and gives the id of each node. The host's primitives are made anew
+    /// if they have been `carried`, and else are found by name.
+    fn build(&self, engine: &mut Engine, carried: &[Carried]) -> Result<Vec<TermId>, LoadError> {
         let damaged = |error: crate::Error| LoadError::Damaged(error.to_string());
-        let (mut functions, mut naturals) = (functions.into_iter(), self.naturals.iter().cloned());
+        let (mut functions, mut naturals) =
+            (carried.iter().map(|it| it.function.clone()), self.naturals.iter().cloned());
         let mut ids: Vec<TermId> = Vec::with_capacity(self.nodes.len());
         let (mut names, mut hints) = (self.names.iter(), self.hints.iter());
         for &node in &self.nodes {
@@ -187,6 +202,6 @@ impl Graph {
             };
             added.map_err(damaged)?;
         }
-        Ok(self.roots.iter().map(|&root| engine.term(ids[root as usize])).collect())
+        Ok(ids)
     }
 }

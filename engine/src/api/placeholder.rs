@@ -92,7 +92,7 @@ impl Engine {
             self.placeholders.constants.truncate(depth);
         }
         let body = self.abstract_where(body, &[variable], |engine, term| {
-            engine.placeholders.youngest_in(term.id()) >= variable.id()
+            engine.placeholders.youngest_in(term) >= variable.id()
         });
         self.lam(body)
     }

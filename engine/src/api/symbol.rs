@@ -9,6 +9,11 @@ use crate::library::store::{SymbolId, Syntax};
 use crate::library::symbol::{Meaning, Rules};
 use crate::{Engine, Error, Hints, Term};
 
+/// The error for a rule, a body or a solution that is refused.
+pub(super) fn invalid(reason: &'static str) -> Error {
+    Error::InvalidRule { reason }
+}
+
 impl Engine {
     pub(crate) fn add_symbol(&mut self, name: &str, meaning: Meaning) -> Term {
         let id = self.store.symbol(self.symbols.end(), &meaning);

@@ -53,7 +53,8 @@ use crate::worker::readback::literal;
 use crate::worker::spot;
 use crate::{Difference, Engine, Error, Product, Stop, Term};
 
-/// How many symbols [`Engine::force`] unfolds one at a time, keeping each folded form on the way.
+/// How many symbols [`Engine::force`] unfolds one at a time, keeping each folded form on the way for later
+/// comparisons. A type takes a few. Beyond this many it is a computation, which is quicker without them.
 const KEPT_UNFOLDINGS: usize = 64;
 
 /// The outermost shape of a value, from [`Engine::force`].

@@ -1,10 +1,11 @@
 //! Copying terms out of the store, with the symbols and rules that they depend on.
 
-use super::{Graph, GraphRule, Named, Node, Place};
+use super::{Carried, Graph, GraphRule, Named, Node, Place};
 use crate::base::hash::IdMap;
 use crate::library::store::{Store, SymbolId, Syntax, TermId};
-use crate::library::symbol::{Extent, HostFunction, Left, Meaning, Numeral, Rule, Symbols};
+use crate::library::symbol::{Extent, Left, Meaning, Numeral, Rule, Symbols};
 
+/// The ids that one entry of the table of places covers: a line of the cache.
 const RUN: u32 = 16;
 const NOWHERE: Place = Place::MAX;
 
@@ -21,19 +22,42 @@ pub(crate) struct Copier<'e, S> {
     places: IdMap<u32, [Place; RUN as usize]>,
     /// The rules of the symbols met so far. The graph has the first of them.
     rules: Vec<GraphRule<TermId>>,
-    functions: Vec<HostFunction>,
+    primitives: Vec<Carried>,
 }
 
 impl<'e, S: Fn(SymbolId) -> Option<TermId>> Copier<'e, S> {
     /// It copies only the terms from `first` up.
     pub(crate) fn new(store: &'e Store, symbols: &'e Symbols, solution: S, first: TermId) -> Self {
-        let (graph, places, rules, functions) = Default::default();
-        Copier { store, symbols, solution, first, graph, places, rules, functions }
+        let (graph, places, rules, primitives) = Default::default();
+        Copier { store, symbols, solution, first, graph, places, rules, primitives }
     }
 
-    /// Copies `roots`. Gives the functions of the host's primitives too, in their order.
-    pub(crate) fn finish(mut self, roots: &[TermId]) -> (Graph, Vec<HostFunction>) {
+    /// Copies `roots`, for a file. That has only the names of the host's primitives.
+    pub(crate) fn finish(mut self, roots: &[TermId]) -> Graph {
+        self.copy_roots(roots);
+        self.graph
+    }
+
+    /// Copies `roots`, with the host's primitives in their order, and with all that those may hold.
+    pub(crate) fn finish_carrying(mut self, roots: &[TermId]) -> (Graph, Vec<Carried>) {
+        self.copy_roots(roots);
+        let mut done = 0;
+        while let Some(primitive) = self.primitives.get(done) {
+            let mut held = primitive.function.held_from(self.first);
+            held.retain(|&id| self.store.node(id).is_closed());
+            self.primitives[done].held = held.into_iter().map(|id| (id, self.copy(id))).collect();
+            self.copy_rules();
+            done += 1;
+        }
+        (self.graph, self.primitives)
+    }
+
+    fn copy_roots(&mut self, roots: &[TermId]) {
         self.graph.roots = roots.iter().map(|&root| self.copy(root)).collect();
+        self.copy_rules();
+    }
+
+    fn copy_rules(&mut self) {
         while let Some(&rule) = self.rules.get(self.graph.rules.len()) {
             let rule = match rule {
                 GraphRule::Elimination(parts) => {
@@ -45,7 +69,6 @@ impl<'e, S: Fn(SymbolId) -> Option<TermId>> Copier<'e, S> {
             };
             self.graph.rules.push(rule);
         }
-        (self.graph, self.functions)
     }
 
     /// Takes in the rules that symbols older than `mark` have got since, if `roots` depend on those.
@@ -172,7 +195,8 @@ impl<'e, S: Fn(SymbolId) -> Option<TermId>> Copier<'e, S> {
             Meaning::Eliminator { parameters, .. } => Named::Eliminator { parameters },
             Meaning::Declared(_) => Named::Declared,
             Meaning::Host { arity, ref function } => {
-                self.functions.push(function.clone());
+                let (function, place) = (function.clone(), self.graph.nodes.len() as Place);
+                self.primitives.push(Carried { function, place, held: Vec::new() });
                 Named::Host { arity }
             }
         };

@@ -1,4 +1,35 @@
-//! The bytes of a saved graph. `docs/embedding.md` specifies them.
+//! The bytes of a saved graph.
+//!
+//! A graph is saved in the lowest version that has all it needs. Numbers are unsigned LEB128 unless a width
+//! is given. A *reference* is the distance back from the node that holds it, or from the end of the nodes.
+//! A *name* is a length and that much UTF-8.
+//!
+//! | part | bytes |
+//! |---|---|
+//! | header | `LAMNORM\0`, and the version in 4 bytes, little-endian |
+//! | nodes | a count, and for each a tag byte and its fields |
+//! | rules | a count, and for each references to eliminator, constructor and body. From version 2 on, each starts with a number: 0 for such a rule, or one more than the variables of a rewrite rule, with references to its two sides. |
+//! | roots | a count, and a reference for each |
+//! | checksum | CRC-32 of all before it, in 4 bytes, little-endian |
+//!
+//! | tag | node | fields |
+//! |--:|---|---|
+//! | 0 | variable | index |
+//! | 1 | abstraction | reference |
+//! | 2 | application | two references |
+//! | 3 | integer | its zigzag code |
+//! | 4 | cost centre | id, reference |
+//! | 5 | primitive | 0 to 6 for add, sub, mul, div, rem, eq, lt; in version 2, 7 to 11 for the first five on natural numbers |
+//! | 6, 7 | free variable, opaque constant | name |
+//! | 8 | definition | reference, name |
+//! | 9, 10 | constructor, eliminator | arity or parameters, name |
+//! | 11 | large literal (version 2) | a length, and that many bytes, little-endian |
+//! | 12 | declared symbol (version 2) | name |
+//! | 13 | primitive of the host (version 2) | arity, name |
+//! | 14, 15, 16 | the symbols `successor`, `literal` and that of strings (version 3). A string is the last applied to its length in bytes, and then to its UTF-8, seven bytes to an integer, little-endian. | none |
+//! | 17 | abstraction with a name or a domain (version 3) | references to `x`, `x domain` or `0 domain`, where `x` is a free variable, and to the body |
+//! | 18 | former (version 3) | name |
+//! | 19, 20 | metavariable, unsolved or solved (version 3). A solution is final once loaded. | none, or a reference |
 
 use super::{Graph, GraphRule, Named, Node, Place};
 use crate::library::store::MAX_INDEX;

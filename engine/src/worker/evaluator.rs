@@ -1,7 +1,7 @@
 //! A machine, with the walks that drive it: read-back, conversion, and operations on the spot.
 
 use super::parking::Parked;
-use super::spot::Part;
+use super::spot::Scratch;
 use crate::library::store::{Store, TermId};
 use crate::library::symbol::Symbols;
 use crate::library::variable::Level;
@@ -19,14 +19,13 @@ pub(crate) struct Evaluator {
     pub(super) spare_comparers: Vec<Box<convert::Tables>>,
     /// The stamp of values when it was made, which sets its identities apart from those of others.
     pub(crate) birth: u64,
-    /// The stacks of operations on the spot.
-    pub(super) parts: [Vec<Part>; 2],
+    pub(super) spot: Scratch,
 }
 
 impl Evaluator {
     pub(crate) fn new(machine: Machine, birth: u64) -> Box<Self> {
-        let (comparer, reader, parked, spare_comparers, parts) = Default::default();
-        Box::new(Evaluator { machine, comparer, reader, parked, spare_comparers, birth, parts })
+        let (comparer, reader, parked, spare_comparers, spot) = Default::default();
+        Box::new(Evaluator { machine, comparer, reader, parked, spare_comparers, birth, spot })
     }
 
     pub(crate) fn bytes(&self) -> usize {

@@ -1,11 +1,15 @@
 //! Small operations *on the spot*: without starting the machine, and without building values.
 //!
-//! Most of what an elaborator asks takes a few steps. So this reduces closures of the store by name,
-//! updates nothing, and gives up when its fuel is spent, when the nursery is full, or when it meets
-//! compiled code or a rule. The machine then does the operation from the start, and has lost at most
-//! that fuel. Nothing is collected meanwhile.
+//! Most of what an elaborator asks takes a few steps: is `List ?m` a product, is it `List Nat`? The machine
+//! would allocate a thunk and a neutral value for each argument on the way. This evaluator goes by name
+//! instead, on terms of the store with their environments, and updates nothing.
+//!
+//! It may give up at any point, which is `None` throughout: when its fuel is spent, when the nursery is
+//! full, or at compiled code, a rewrite rule or a primitive. The machine then does the operation from the
+//! start, and at most that fuel is lost. Nothing is collected meanwhile, so references stay good.
 
 mod head;
+mod quote;
 mod solve;
 mod unify;
 
@@ -16,67 +20,89 @@ use crate::library::symbol::Symbols;
 use crate::library::variable::Level;
 use crate::worker::evaluator::Evaluator;
 use crate::worker::machine::{CLOSURE_WORDS, Machine, Terms};
-use head::head;
 
-/// The nodes that it may visit to find a product, and to compare two values or solve a pattern.
+/// The nodes that it may visit to find a product. A type that needs more is worth the machine, which keeps
+/// its value for the next time.
 pub(crate) const PRODUCT_FUEL: u32 = 100;
+/// The same to compare, solve or quote. That covers a type of several lines, and wastes some
+/// microseconds on a long computation.
 pub(crate) const CONVERSION_FUEL: u32 = 2000;
 /// The heap words to have free at the start. Few operations need more, and those give up.
 pub(crate) const ROOM: usize = 256;
-/// How deep it may recurse.
-const DEPTH: u32 = 80;
-/// The most words of a step.
+/// How deep it may recurse, so that it fits a stack of 96 KiB.
+const NESTING: u32 = 80;
+/// The most heap words between two looks at the nursery.
 const WORDS: usize = 2 * (Heap::CELL_WORDS + CLOSURE_WORDS);
 
 /// A term in an environment, or without a term, any object.
 #[derive(Clone, Copy)]
-pub(crate) struct Part {
+struct Closure {
     term: TermId,
     object: Ref,
 }
 
-impl Part {
+impl Closure {
     #[inline(always)]
-    pub(super) fn of(object: Ref) -> Part {
-        Part { term: TermId::NONE, object }
+    fn of(object: Ref) -> Closure {
+        Closure { term: TermId::NONE, object }
     }
 
     #[inline(always)]
-    fn closed(term: TermId) -> Part {
-        Part { term, object: Heap::EMPTY }
+    fn closed(term: TermId) -> Closure {
+        Closure { term, object: Heap::EMPTY }
     }
 }
 
-/// The head of a part. Its arguments are on a stack, with the first on top.
+/// The head of a closure. Its arguments are on a stack, with the first on top.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Top {
+enum Head {
     /// An abstraction, in this environment. It has no arguments.
     Function(TermId, Ref),
     Variable(Level),
-    /// A symbol that does not reduce, or a small literal.
+    /// A small literal, a symbol that never reduces, or an eliminator that is stuck.
     Constant(TermId),
     Definition(SymbolId),
     Unsolved(SymbolId),
-    /// A symbol with rules, or a primitive.
-    Ruled(TermId),
+    /// A symbol of which only the machine can tell whether it reduces.
+    Ruled(SymbolId),
+}
+
+/// What is kept from one operation to the next, so that none allocates.
+#[derive(Default)]
+pub(crate) struct Scratch {
+    /// The arguments of each side of a comparison.
+    stacks: [Vec<Closure>; 2],
+    solution: solve::Draft,
 }
 
 pub(crate) struct Spot<'a> {
     machine: &'a mut Machine,
     store: &'a mut Store,
     symbols: &'a Symbols,
-    /// One for each side of a comparison.
-    stacks: &'a mut [Vec<Part>; 2],
+    scratch: &'a mut Scratch,
     eta: bool,
     /// Whether unification may solve a metavariable.
     solves: bool,
+    /// The level of the next variable.
+    depth: Level,
+    /// How much deeper it may recurse.
+    nesting: u32,
     budget: Budget,
 }
 
 struct Budget {
+    /// The nodes that it may yet visit.
     fuel: u32,
-    /// Those that have been taken.
+    /// The steps that it has taken.
     steps: u32,
+}
+
+impl Budget {
+    #[inline(always)]
+    fn visit(&mut self) -> Option<()> {
+        self.fuel = self.fuel.checked_sub(1)?;
+        Some(())
+    }
 }
 
 impl Evaluator {
@@ -88,15 +114,16 @@ impl Evaluator {
         fuel: u32,
         work: impl FnOnce(&mut Spot<'_>) -> R,
     ) -> Result<R, Stop> {
-        let (machine, stacks, eta) = (&mut self.machine, &mut self.parts, self.comparer.eta);
-        stacks.iter_mut().for_each(Vec::clear);
+        self.spot.stacks.iter_mut().for_each(Vec::clear);
         let mut spot = Spot {
-            machine,
+            machine: &mut self.machine,
             store,
             symbols,
-            stacks,
-            eta,
+            scratch: &mut self.spot,
+            eta: self.comparer.eta,
             solves: false,
+            depth: Level::FIRST,
+            nesting: NESTING,
             budget: Budget { fuel, steps: 0 },
         };
         let result = work(&mut spot);
@@ -109,86 +136,81 @@ impl Spot<'_> {
     /// The former, the domain and the codomain of `object` if it is a product, unless this gives up.
     #[inline(always)]
     pub(crate) fn product(&mut self, object: Ref) -> Option<Option<(TermId, [Ref; 2])>> {
-        match (self.head::<true>(Part::of(object), 0, 0)?, &self.stacks[0][..]) {
-            (Top::Constant(former), &[codomain, domain]) if self.store.node(former).is_former() => {
+        match (self.head::<true>(Closure::of(object), 0, 0)?, &self.scratch.stacks[0][..]) {
+            (Head::Constant(former), &[codomain, domain])
+                if self.store.node(former).is_former() =>
+            {
                 self.machine.heap.has_room(WORDS).then_some(())?;
-                Some(Some((former, [self.share(domain), self.close(codomain)])))
+                Some(Some((former, [self.object(domain), self.object(codomain)])))
             }
-            (Top::Ruled(_), _) => None,
+            (Head::Ruled(_), _) => None,
             _ => Some(None),
         }
     }
 
-    /// An object for `part`, for which there is room.
+    /// Runs `work` one level of recursion deeper.
     #[inline(always)]
-    fn close(&mut self, part: Part) -> Ref {
+    fn nested<R>(&mut self, work: impl FnOnce(&mut Self) -> Option<R>) -> Option<R> {
+        self.nesting = self.nesting.checked_sub(1)?;
+        let result = work(self);
+        self.nesting += 1;
+        result
+    }
+
+    /// Runs `work` under a binder, and gives it the variable.
+    #[inline(always)]
+    fn under_binder<R>(&mut self, work: impl FnOnce(&mut Self, Ref) -> Option<R>) -> Option<R> {
+        let (outside, heap) = (self.depth, &mut self.machine.heap);
+        let variable = heap.has_room(WORDS).then(|| heap.variable(outside))?;
+        self.depth = outside.deeper(1);
+        let result = work(self, variable);
+        self.depth = outside;
+        result
+    }
+
+    /// The body of the abstraction `function` in `environment`, with `variable` for its own.
+    #[inline(always)]
+    fn body(&mut self, function: TermId, environment: Ref, variable: Ref) -> Option<Closure> {
+        let Syntax::Lam(term) = self.store.syntax(function) else { return None };
+        Some(Closure { term, object: self.machine.heap.bind(variable, environment) })
+    }
+
+    /// An object for `closure`, for which there is room.
+    #[inline(always)]
+    fn object(&mut self, Closure { term, object }: Closure) -> Ref {
         let terms = Terms { store: self.store, symbols: self.symbols };
-        if part.term == TermId::NONE {
-            part.object
-        } else {
-            self.machine.close(part.term, part.object, 0, terms)
-        }
+        if term == TermId::NONE { object } else { self.machine.close_shared(term, object, terms) }
     }
 
-    /// The same, but a closed term gets the object that it had before.
+    /// `closure` with a variable looked up, and with the term of its object if that has one. A variable
+    /// without a value is given as an error.
     #[inline(always)]
-    fn share(&mut self, part: Part) -> Ref {
-        let terms = Terms { store: self.store, symbols: self.symbols };
-        if part.term == TermId::NONE {
-            part.object
-        } else {
-            self.machine.close_shared(part.term, part.object, terms)
-        }
-    }
-
-    /// Reduces `part`, applied to what the stack of `side` has from `base` up, to its head. Solutions
-    /// unfold, and definitions too if it `UNFOLDS`.
-    #[inline(always)]
-    fn head<const UNFOLDS: bool>(&mut self, part: Part, side: usize, base: usize) -> Option<Top> {
-        let Spot { machine, store, symbols, stacks, budget, .. } = self;
-        head::<UNFOLDS>(machine, store, symbols, &mut stacks[side], budget, (part, base))
-    }
-
-    /// The same, where no definition unfolds.
-    #[inline(always)]
-    fn folded_head(&mut self, part: Part, side: usize, base: usize) -> Option<Top> {
-        self.head::<false>(part, side, base)
-    }
-
-    /// `part` with a variable looked up, and a closure of the store opened. A variable without a value is
-    /// given as an error.
-    #[inline(always)]
-    fn open(&self, mut part: Part) -> Result<Part, Level> {
+    fn resolve(&self, mut closure: Closure) -> Result<Closure, Level> {
         let heap = &self.machine.heap;
-        if part.term != TermId::NONE {
-            let Syntax::Var(index) = self.store.syntax(part.term) else { return Ok(part) };
-            match heap.lookup(part.object, index) {
-                Lookup::Bound(value) => part.object = value,
+        if closure.term != TermId::NONE {
+            let Syntax::Var(index) = self.store.syntax(closure.term) else { return Ok(closure) };
+            match heap.lookup(closure.object, index) {
+                Lookup::Bound(value) => closure.object = value,
                 Lookup::Level(level) => return Err(level),
             }
         }
-        let object = heap.resolve(part.object);
+        let object = heap.resolve(closure.object);
         match heap.header(object) {
             Header::TERM | Header::LAMBDA => {
                 let stored = heap.stored(object);
-                Ok(Part { term: stored.term, object: stored.environment })
+                Ok(Closure { term: stored.term, object: stored.environment })
             }
             Header::VARIABLE | Header::VARIABLE_WITH_DATUM => Err(heap.level(object)),
             Header::CONSTANT | Header::SYMBOL if heap.term(object) != TermId::NONE => {
-                Ok(Part::closed(heap.term(object)))
+                Ok(Closure::closed(heap.term(object)))
             }
-            _ => Ok(Part::of(object)),
+            _ => Ok(Closure::of(object)),
         }
     }
 
-    /// The body of the abstraction `function` in `environment`, with the variable of `level` for its own.
+    /// The term of `closure`, if it has one that is closed.
     #[inline(always)]
-    fn body(&mut self, function: TermId, environment: Ref, level: Level) -> Option<Part> {
-        let (Syntax::Lam(term), heap) = (self.store.syntax(function), &mut self.machine.heap)
-        else {
-            return None;
-        };
-        let variable = heap.has_room(WORDS).then(|| heap.variable(level))?;
-        Some(Part { term, object: heap.bind(variable, environment) })
+    fn closed_term(&self, Closure { term, .. }: Closure) -> Option<TermId> {
+        (term != TermId::NONE && self.store.node(term).is_closed()).then_some(term)
     }
 }

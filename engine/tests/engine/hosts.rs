@@ -199,7 +199,7 @@ fn the_host_can_quote_a_variable_that_a_pattern_binds() {
             left: Value,
             right: Value,
         ) -> Result<Answer, Error> {
-            let levels: Vec<u32> = (0..left.depth()).collect();
+            let levels: Vec<u32> = (0..engine.depth(left)).collect();
             let how = lamnorm_engine::value::Quote::Normal;
             let [left, right] = [left, right].map(|side| engine.quote_renamed(side, &levels, how));
             Ok(if engine.app(self.0, left?) == right? { Answer::Equal } else { Answer::Different })

@@ -107,6 +107,55 @@ fn conversion_solves_patterns_or_leaves_all_as_it_was() {
 }
 
 #[test]
+fn eliminators_reduce_or_stay_in_small_questions_as_in_the_machine() {
+    for_terms(Kind::ALL, 150, |world, term| {
+        let normal = normal_form(world, term, false)?;
+        let env =
+            (0..world.loose_range(term)).fold(Env::EMPTY, |env, _| world.fresh(env).unwrap().1);
+        let (pi, other) = (world.former("Π"), world.opaque("other"));
+        let [first, pair] = ["First", "Pair"].map(|name| world.named(name));
+        let [ty, wrong] = [term, other].map(|domain| {
+            let product = world.product(pi, None, domain, other);
+            let both = world.apps(pair, [product, other]);
+            let projected = world.app(first, both);
+            world.eval(projected, env).unwrap()
+        });
+        let (domain, normal) =
+            (world.force_product(ty).unwrap().unwrap().domain, world.eval(normal, env).unwrap());
+        assert!(world.force_product(domain).unwrap().is_none());
+        assert_eq!(Engine::equal(world, domain, normal), Ok(true));
+        assert_eq!(Engine::equal(world, ty, wrong), Ok(false));
+        Some(())
+    });
+    for mut world in worlds() {
+        assert!(unify(&mut world, ["Case f g (Second (Pair a (Right M)))", "g b"], PLAIN));
+        assert!(!unify(&mut world, ["First (Pair a)", "a"], PLAIN));
+        assert!(!unify(&mut world, ["First (Left a)", "a"], PLAIN));
+        // Quoting uses no rule.
+        let projection = value(&mut world, "First (Pair M N)");
+        assert_quotes(&mut world, projection, Quote::Folded, "First (Pair b N)");
+    }
+}
+
+#[test]
+fn a_hole_is_filled_whatever_its_variables() {
+    for mut world in worlds() {
+        solve(&mut world, "M", r"\x y. f y (N x)").unwrap();
+        solve(&mut world, "N", "g").unwrap();
+        for (term, filled) in [
+            (r"\a b. M a b", r"\a b. f b (g a)"),
+            (r"\a b c. M c a b", r"\a b c. f a (g c) b"),
+            (r"\a. M a", r"\a y. f y (g a)"),
+            (r"\a b. M b b (O a)", r"\a b. f b (g b) (O a)"),
+            (r"\a b. M a (h b)", r"\a b. f (h b) (g a)"),
+        ] {
+            let term = world.read(term);
+            assert_eq!(world.fill(term), world.read(filled), "{filled}");
+        }
+    }
+}
+
+#[test]
 fn a_solution_may_not_lead_to_its_metavariable() {
     for mut world in worlds() {
         world.declare("wrapped", "f N");

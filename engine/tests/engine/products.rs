@@ -7,7 +7,7 @@ use lamnorm_engine::{Atom, Engine, Term, View};
 use crate::generate::Kind;
 use crate::property::for_terms;
 use crate::rewriting::{normal_form, reference};
-use crate::world::{Setup, World};
+use crate::world::{Setup, World, generous};
 
 /// `term` with a name on each binder, and for a domain the variable outside it.
 fn annotate(engine: &mut Engine, term: Term) -> Term {
@@ -46,14 +46,17 @@ fn reduction_ignores_names_and_domains() {
     });
 }
 
-/// `term` with one of a few names on each binder, and with a closed domain on some.
+/// `term` with one of a few names on each binder. Some get a closed domain, and some get one that
+/// mentions the variable outside.
 fn name_binders(engine: &mut Engine, term: Term) -> Term {
     let mut copies = std::collections::HashMap::new();
     for (count, part) in engine.subterms(term).into_iter().enumerate() {
         let copy = match engine.view(part) {
             View::Lam(body) => {
                 let name = engine.free(&format!("x{}", count % 5));
-                engine.lam_as(Some(name), (count % 3 == 0).then_some(name), copies[&body])
+                let outside = engine.var(0);
+                let domain = [Some(name), Some(engine.app(name, outside)), None][count % 3];
+                engine.lam_as(Some(name), domain, copies[&body])
             }
             View::App(function, argument) => engine.app(copies[&function], copies[&argument]),
             _ => part,
@@ -64,51 +67,122 @@ fn name_binders(engine: &mut Engine, term: Term) -> Term {
 }
 
 #[test]
-fn quoting_gives_the_same_names_whatever_was_forced_before() {
+fn quoting_gives_the_same_binders_whatever_was_forced_or_compiled_before() {
     for_terms(Kind::ALL, 150, |world, term| {
         let normal = normal_form(world, term, false)?;
         let named = name_binders(world, term);
-        let (bytes, context) = (world.save(&[named, normal]), world.loose_range(term));
+        let (bytes, context) = (world.save(&[named, normal]), 1 + world.loose_range(term));
         let mut results = Vec::new();
         for setup in Setup::all().filter(|setup| setup.optimize) {
             let mut engine = setup.engine();
             let terms = engine.load(&bytes).unwrap();
-            engine.start_values(&setup.options());
+            engine.start_values(&setup.options().limits(generous().with_steps(100_000)));
             let env = (0..context).fold(Env::EMPTY, |env, _| engine.fresh(env).unwrap().1);
             let [value, untouched, normal] =
                 [0, 0, 1].map(|at| engine.eval(terms[at], env).unwrap());
-            let expected = engine.quote(untouched, env, Quote::Normal).unwrap();
+            // A domain may have what the term drops, and that may have no normal form.
+            let expected = engine.quote(untouched, env, Quote::Normal).ok()?;
+            engine.start_values(&setup.options());
             assert_eq!(engine.equal(value, normal), Ok(true));
             assert_eq!(engine.quote(value, env, Quote::Normal), Ok(expected), "{setup:?}");
-            results.push(engine.size(expected));
+            results.push(engine.save(&[expected]));
         }
-        assert!(results.iter().all(|size| *size == results[0]));
+        assert!(results.iter().all(|bytes| *bytes == results[0]));
         Some(())
     });
 }
 
 #[test]
-fn a_long_computation_keeps_names_and_closed_domains() {
+fn a_computation_of_any_length_keeps_names_and_domains() {
     for mut world in World::optimizing() {
-        let [a, x, y, z] = ["A", "x", "y", "z"].map(|name| world.free(name));
-        let (first, third) = (world.var(0), world.var(2));
-        // `λ(x : A) (y : x) z. f x z`, for which `f` is the outer variable.
-        let build = |engine: &mut Engine, head, open| {
-            let body = engine.apps(head, [third, first]);
-            let inner = engine.lam_as(Some(z), None, body);
-            let inner = engine.lam_as(Some(y), open, inner);
+        let [a, b, x, y, z] = ["A", "B", "x", "y", "z"].map(|name| world.free(name));
+        let [first, second, third, outer] = [0, 1, 2, 3].map(|index| world.var(index));
+        // `λ(x : A) (y : x) (z : T). f x z`
+        let build = |engine: &mut Engine, f, t| {
+            let body = engine.apps(f, [third, first]);
+            let inner = engine.lam_as(Some(z), Some(t), body);
+            let inner = engine.lam_as(Some(y), Some(first), inner);
             engine.lam_as(Some(x), Some(a), inner)
         };
-        let outer = world.var(3);
-        let function = build(&mut world, outer, Some(first));
-        let function = world.lam(function);
-        world.bind("make", function);
-        let term = world.read(r"twice twice twice twice (\r k. r (\_. k (make A))) (\k. k A) id");
-        let value = world.eval(term, Env::EMPTY).unwrap();
-        world.force(value).unwrap();
-        let expected = [None, Some(first)].map(|open| build(&mut world, a, open));
-        assert!(expected.contains(&world.quote(value, Env::EMPTY, Quote::Normal).unwrap()));
+        // `make T f`, whose code has no use for `T`.
+        let t = world.shift(second, 2);
+        let function = build(&mut world, outer, t);
+        let function = (0..2).fold(function, |body, _| world.lam(body));
+        let symbol = world.define("make", function).unwrap();
+        let expected = build(&mut world, a, b);
+        // From no step to 65,536 calls, so from the store, by a compiled definition, and by hot terms.
+        let counts = ["id", "twice", "twice twice twice", "twice twice twice twice"];
+        for (make, count) in [function, symbol].into_iter().flat_map(|it| counts.map(|n| (it, n))) {
+            world.bind("make", make);
+            let term = world.read(&format!(r"{count} (\r k. r (\_. k (make B A))) (\k. k A) id"));
+            let value = world.eval(term, Env::EMPTY).unwrap();
+            world.force(value).unwrap();
+            for how in [Quote::Lazy, Quote::Folded, Quote::Normal] {
+                let quoted = world.quote(value, Env::EMPTY, how).unwrap();
+                let is_folded = how != Quote::Normal && world.spine(quoted).0 == symbol;
+                assert!(quoted == expected || is_folded, "{count}, {how:?}");
+            }
+        }
     }
+}
+
+#[test]
+fn the_same_code_keeps_its_different_domains() {
+    for mut world in World::optimizing() {
+        let (f, x) = (world.var(1), world.var(0));
+        let body = world.apps(f, [x, x, x, x, x, x, x, x]);
+        let functions = ["A", "B", "A", "C"].map(|name| {
+            let domain = world.free(name);
+            world.lam_as(None, Some(domain), body)
+        });
+        let all = world.apps(x, functions.into_iter().cycle().take(200));
+        let function = world.lam(all);
+        let (symbol, head) = (world.define("all", function).unwrap(), world.free("f"));
+        world.bind("all", symbol);
+        let term = world.read("twice twice twice id all f");
+        let value = world.eval(term, Env::EMPTY).unwrap();
+        let expected = world.instantiate(all, &[head]);
+        assert_eq!(world.quote(value, Env::EMPTY, Quote::Normal), Ok(expected));
+    }
+}
+
+#[test]
+fn a_rule_that_matches_under_a_binder_keeps_the_domains_there() {
+    for mut world in World::optimizing() {
+        world.symbols("open");
+        world.try_rewrite(r"[F] open (\x. F x) --> F A").unwrap();
+        let (open, a, y) = (world.named("open"), world.free("A"), world.free("y"));
+        let (first, second) = (world.var(0), world.var(1));
+        // `λ(y : x). y x`
+        let body = world.app(first, second);
+        let inner = world.lam_as(Some(y), Some(first), body);
+        let outer = world.lam(inner);
+        let term = world.app(open, outer);
+        let value = world.eval(term, Env::EMPTY).unwrap();
+        let expected = world.instantiate(inner, &[a]);
+        assert_eq!(world.quote(value, Env::EMPTY, Quote::Normal), Ok(expected));
+    }
+}
+
+#[test]
+fn compiled_constructors_go_with_the_scope_of_their_names() {
+    let mut world = World::new();
+    let (choice, long) = (world.var(1), world.read("twice twice twice id"));
+    let names = Vec::from_iter((0..3000).map(|number| world.free(&format!("x{number}"))));
+    let held = Vec::from_iter(names.into_iter().map(|name| {
+        let mark = world.mark();
+        // `λ(_ : T) name. _`, where `T` is new.
+        let (domain, inner) = (world.opaque("T"), world.lam_as(Some(name), None, choice));
+        let body = world.lam_as(None, Some(domain), inner);
+        let symbol = world.define("first", body).unwrap();
+        let term = world.app(long, symbol);
+        let value = world.eval(term, Env::EMPTY).unwrap();
+        assert_eq!(world.quote(value, Env::EMPTY, Quote::Normal), Ok(body));
+        world.release(mark);
+        world.memory_bytes()
+    }));
+    // The heap has reached its size by then.
+    assert!(held[2999] <= held[1000] + 10_000, "{} and {}", held[1000], held[2999]);
 }
 
 #[test]
@@ -182,6 +256,47 @@ fn a_primitive_takes_strings_and_gives_any_value() {
             assert_eq!(world.normalize_with(term, &options), Ok(world.read(expected)), "{text}");
         }
     }
+}
+
+/// `flip` turns the constructor `yes` into `wrap no`, and any other symbol into `yes`.
+fn flip(engine: &mut Engine) -> [Term; 2] {
+    let [yes, no] = ["yes", "no"].map(|name| engine.constructor(name, 0));
+    let wrap = engine.lam_with(|e, x| e.app(x, x));
+    let flip = engine.host_primitive("flip", 1, move |arguments| match arguments {
+        &[Atom::Symbol(it)] if it == yes => Some(Atom::Apply(wrap, vec![Atom::Symbol(no)])),
+        _ => Some(Atom::Symbol(yes)),
+    });
+    [flip, yes]
+}
+
+#[test]
+fn a_primitive_that_is_carried_along_keeps_the_terms_that_it_holds() {
+    let check = |engine: &mut Engine, [flip, yes]: [Term; 2]| {
+        let [on_yes, on_other] = [yes, engine.free("other")].map(|it| engine.app(flip, it));
+        assert_eq!(engine.normalize(on_other), Ok(yes));
+        let result = engine.normalize(on_yes).unwrap();
+        let (head, arguments) = engine.spine(result);
+        assert_eq!((engine.name(head), arguments), (Some("no"), vec![head]));
+    };
+    let mut engine = Engine::new();
+    let outer = engine.mark();
+    engine.int(7);
+    let inner = engine.mark();
+    engine.var(3);
+    let mut kept = flip(&mut engine);
+    let counts = [inner, inner, outer, outer].map(|mark| {
+        engine.release_keeping(mark, &mut kept);
+        let count = engine.term_count();
+        check(&mut engine, kept);
+        count
+    });
+    assert_eq!(counts, [counts[0]; 4]);
+
+    let mut worker = engine.share().unwrap().worker();
+    let mut adopted = flip(&mut worker);
+    engine.free("unrelated");
+    engine.adopt(worker, &mut adopted).unwrap();
+    [kept, adopted].into_iter().for_each(|terms| check(&mut engine, terms));
 }
 
 #[test]

@@ -25,6 +25,10 @@ impl Engine {
     /// `function` must give the same result for the same arguments, and should be quick: a call is
     /// one step, and no limit cuts it short. A [saved graph](Engine::save) refers to it by `name`.
     ///
+    /// `function` may hold any closed term that is older than the primitive. So if [`Engine::release_keeping`]
+    /// or [`Engine::adopt`] carries the primitive along, all those terms come with it, and `function` goes
+    /// on knowing them by their old handles.
+    ///
     /// ```
     /// use lamnorm_engine::{Atom, Engine};
     ///
@@ -49,7 +53,7 @@ impl Engine {
         arity: u32,
         function: impl Fn(&[Atom]) -> Option<Atom> + Send + Sync + 'static,
     ) -> Term {
-        let function = HostFunction::new(function);
+        let function = HostFunction::new(function, self.store.end());
         self.add_host_primitive(name, arity, function)
     }
 

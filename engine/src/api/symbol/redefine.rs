@@ -1,5 +1,6 @@
 //! Replacing the body of a definition.
 
+use super::invalid;
 use crate::base::hash::IdMap;
 use crate::library::store::{SymbolId, Syntax, TermId};
 use crate::library::symbol::Meaning;
@@ -38,12 +39,12 @@ impl Engine {
     pub fn redefine(&mut self, symbol: Term, body: Term) -> Result<(), Error> {
         let body = self.id_in_context(body, 0)?;
         let symbol = (self.symbol_of_kind(symbol, SymbolKind::Definition))
-            .ok_or(Error::InvalidRule { reason: "only a definition can be redefined" })?;
+            .ok_or(invalid("only a definition can be redefined"))?;
         self.check_settled()?;
         self.replace_bodies(&[(symbol, body)])
     }
 
-    /// It looks for a circle only once all are in place, since one may break the circle of another.
+    /// Gives definitions these `bodies`. It looks for a circle only once all are in place, since one may break the circle of another.
     pub(crate) fn replace_bodies(&mut self, bodies: &[(SymbolId, TermId)]) -> Result<(), Error> {
         let (before, mut seen) = (self.symbols.extent(), IdMap::default());
         bodies.iter().for_each(|&(symbol, body)| self.symbols.redefine(symbol, body));
@@ -52,7 +53,7 @@ impl Engine {
             .any(|&(symbol, _)| self.has_circle(self.symbols[symbol].term.id(), &mut seen))
         {
             self.symbols.restore_bodies(before);
-            return Err(Error::InvalidRule { reason: "the definition would unfold to itself" });
+            return Err(invalid("the definition would unfold to itself"));
         }
         if !bodies.is_empty() {
             self.evaluators.discard();

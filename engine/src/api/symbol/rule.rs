@@ -1,16 +1,14 @@
 //! Giving rules to symbols, and checking that a left side is a pattern.
 
+use super::invalid;
 use crate::library::store::{SymbolId, Syntax, TermId};
 use crate::library::symbol::{Left, Meaning, Numeral, Rule};
 use crate::library::variable::Index;
 use crate::{Engine, Error, SymbolKind, Term};
 
-/// The most nodes of a left side, as a tree, and the most variables of a rule.
+/// The most nodes of a left side, as a tree, and the most variables of a rule. Matching follows the tree, which
+/// can be exponential in the graph.
 const MAX_PATTERN: u64 = 1 << 22;
-
-fn invalid(reason: &'static str) -> Error {
-    Error::InvalidRule { reason }
-}
 
 impl Engine {
     /// Lets `eliminator p1 … pk (constructor a1 … an)` reduce to `rule p1 … pk a1 … an`.

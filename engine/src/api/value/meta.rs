@@ -1,14 +1,12 @@
 //! Metavariables: making, solving, and taking solutions back.
 
 use super::{Forced, Head, Quote, Value, handle};
-use crate::heap::{Heap, Ref};
+use crate::api::symbol::invalid;
+use crate::heap::{Heap, Kind, Ref};
+use crate::library::store::{SymbolId, TermId};
 use crate::library::symbol::Meaning;
 use crate::worker::machine::{Blocker, Terms};
 use crate::{Engine, Error, Mark, Stop, Term};
-
-fn invalid(reason: &'static str) -> Error {
-    Error::InvalidRule { reason }
-}
 
 impl Engine {
     /// A new metavariable: a closed term that is yet to be found. For one that may mention bound
@@ -40,15 +38,18 @@ impl Engine {
     /// The solution of `meta`, if it is a metavariable that has one. It may mention others, which
     /// [`Engine::fill`] fills in.
     pub fn solution(&self, meta: Term) -> Option<Term> {
-        let id = self.symbol(meta).filter(|&id| self.symbols[id].is_meta)?;
-        let solution = match self.symbols[id].meaning {
-            Meaning::Definition(body) => body,
-            _ => {
+        self.solution_of(self.symbol(meta)?).map(|solution| self.term(solution))
+    }
+
+    pub(crate) fn solution_of(&self, symbol: SymbolId) -> Option<TermId> {
+        match self.symbols[symbol].meaning {
+            Meaning::Definition(body) if self.symbols[symbol].is_meta => Some(body),
+            Meaning::Meta => {
                 let machine = &self.evaluators.values.as_ref()?.machine;
-                machine.metas.solution(id, &self.symbols).filter(|_| machine.sees_solutions())?
+                machine.metas.solution(symbol, &self.symbols).filter(|_| machine.sees_solutions())
             }
-        };
-        Some(self.term(solution))
+            _ => None,
+        }
     }
 
     /// The metavariables that have no solution, oldest first. The time follows the number of those whose
@@ -157,7 +158,7 @@ impl Engine {
     /// rule has met in its arguments. Two values that differ without one will differ for ever.
     pub fn blocker(&mut self, value: Value) -> Result<Option<Term>, Error> {
         let object = self.evaluated(value, true)?;
-        if self.machine().heap.kind(object) != crate::heap::Kind::Call {
+        if self.machine().heap.kind(object) != Kind::Call {
             return Ok(None);
         }
         Ok(match self.unblock(object)?.0 {
@@ -204,7 +205,7 @@ impl Engine {
     ///
     /// In a call of a [`Host`](super::Host).
     pub fn commit(&mut self) {
-        assert!(self.evaluators.host_stamp().is_none(), "a conversion is waiting for the host");
+        self.check_no_host();
         let Some(values) = &mut self.evaluators.values else { return };
         if values.machine.metas.commit(&mut self.symbols, self.store.end()) {
             self.evaluators.solutions_committed();

@@ -2,13 +2,14 @@
 //!
 //! Read-back sees no more of those than the machine does. So its result is filled in, and read again.
 
-use super::{Env, Value};
+use super::{Env, Value, handle};
 use crate::heap::Heap;
 use crate::heap::view::APPLICATION_WORDS;
 use crate::library::variable::Level;
 use crate::worker::machine::{CLOSURE_WORDS, Halt};
 use crate::worker::readback::{Context, Reach};
-use crate::{Engine, Error, Term};
+use crate::worker::spot;
+use crate::{Engine, Error, Stop, Term};
 
 /// How far [`Engine::quote`] reduces.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -27,14 +28,18 @@ pub enum Quote {
 impl Engine {
     /// A term for `value`, whose loose indices are those of `env`. The time follows its graph.
     ///
-    /// A binder keeps its [name and domain](Engine::lam_as). Only a domain that mentions a variable
-    /// may be missing, if a long computation has made the binder before this call.
+    /// A binder keeps its [name and domain](Engine::lam_as).
     ///
     /// # Errors
     ///
     /// [`Error::Escape`] if the term would mention a variable that `env` does not have. So quoting in
     /// a shorter environment is an occurs check.
     pub fn quote(&mut self, value: Value, env: Env, how: Quote) -> Result<Term, Error> {
+        if how == Quote::Folded
+            && let Some(term) = self.quote_on_the_spot(value, env.len())?
+        {
+            return Ok(term);
+        }
         if how == Quote::Lazy || self.symbols.first_meta().is_none() {
             return self.read(value, env.len(), how);
         }
@@ -44,6 +49,23 @@ impl Engine {
             return Ok(term);
         }
         self.rename(term, depth, |level| env.len().checked_sub(level + 1))
+    }
+
+    /// The folded form of `value` under `depth` binders, if it takes only a few steps.
+    fn quote_on_the_spot(&mut self, value: Value, depth: u32) -> Result<Option<Term>, Stop> {
+        self.prepare(spot::ROOM)?;
+        let (evaluator, first) = (handle::present(&mut self.evaluators.values), self.store.end());
+        let (object, bound) = evaluator.machine.bounded(value);
+        if bound > depth || !evaluator.machine.sees_solutions() {
+            return Ok(None);
+        }
+        let (terms, depth) = ((&mut self.store, &self.symbols), Level::FIRST.deeper(depth));
+        let outcome =
+            evaluator.on_the_spot(terms, spot::CONVERSION_FUEL, |it| it.quote(object, depth));
+        if !matches!(outcome, Ok(Some(_))) {
+            self.store.truncate(first);
+        }
+        Ok(outcome?.map(|term| self.term(term)))
     }
 
     /// Like [`Engine::quote`], in a context of just the variables with these `levels`, of which the last
@@ -73,10 +95,12 @@ impl Engine {
         index: impl Fn(u32) -> Option<u32>,
     ) -> Result<Term, Error> {
         let mut escape = None;
-        let renamed = self.map_indices(term, 0, |engine, old, binders| {
-            let level = depth - 1 - (old - binders);
-            let new = index(level).ok_or(Error::Escape { level });
-            engine.var(new.map_err(|error| escape = Some(error)).map_or(old, |new| new + binders))
+        let renamed = self.map_indices(term, |old| {
+            let level = depth - 1 - old;
+            index(level).unwrap_or_else(|| {
+                escape = Some(Error::Escape { level });
+                old
+            })
         });
         escape.map_or(Ok(renamed), Err)
     }
@@ -112,10 +136,6 @@ impl Engine {
         let (object, bound) = self.machine().bounded(value);
         let context = Context { visible, depth: visible.max(Level::FIRST.deeper(bound)) };
         let outcome = self.run_or_halt(|evaluator, store, symbols| {
-            // Compiled code loses the domains that are not closed.
-            if store.has_annotations {
-                evaluator.machine.meter.cool_for(u64::MAX);
-            }
             evaluator.machine.current = object;
             evaluator.read_back(store, symbols, reach, context)
         });

@@ -11,13 +11,14 @@ pub(super) struct MetaLog {
     open: Vec<SymbolId>,
     /// No older symbol leads to an open metavariable, through definitions and final solutions.
     horizon: Option<(SymbolId, TermId)>,
+    /// The oldest metavariable, open or not.
     first: Option<TermId>,
     /// For each commit: the end of the store, and the oldest metavariable that it closed.
     commits: Vec<(TermId, SymbolId)>,
 }
 
 impl MetaLog {
-    /// No solution so far will be taken back.
+    /// Forgets the commits so far, since no release can undo them now.
     pub(super) fn freeze(&mut self) {
         (self.open, self.commits) = Default::default();
     }

@@ -6,6 +6,9 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 
 use crate::Term;
+use crate::base::hash::IdMap;
+use crate::base::reserve::allocation_bytes;
+use crate::library::store::TermId;
 
 /// A native operation on [integer literals](crate::Engine::int).
 ///
@@ -67,26 +70,95 @@ pub enum Atom {
 
 type Function = dyn Fn(&[Atom]) -> Option<Atom> + Send + Sync;
 
-/// A panic in it leaves the engine whole, so it does not make the engine less safe to unwind.
-pub(crate) struct HostFunction(AssertUnwindSafe<Arc<Function>>);
+/// The function of a primitive of the host.
+///
+/// It may hold any closed term that is older than the primitive, and the engine cannot see which. So when
+/// the primitive is [carried](crate::Engine::release_keeping) past a release or to another engine, they all
+/// come along. They get new handles, and the function is called with the old ones.
+#[derive(Clone)]
+pub(crate) struct HostFunction(Arc<Captured>);
+
+struct Captured {
+    /// A panic in it leaves the engine whole, so it does not make the engine less safe to unwind.
+    function: AssertUnwindSafe<Arc<Function>>,
+    /// The terms below this id still have the handles that the function knows.
+    unmoved: TermId,
+    /// For the others, the present handle by the one that it knows, and the reverse.
+    present: IdMap<Term, Term>,
+    known: IdMap<Term, Term>,
+}
 
 impl HostFunction {
-    pub(crate) fn new(function: impl Fn(&[Atom]) -> Option<Atom> + Send + Sync + 'static) -> Self {
-        HostFunction(AssertUnwindSafe(Arc::new(function)))
+    /// `end` is that of the store.
+    pub(crate) fn new(
+        function: impl Fn(&[Atom]) -> Option<Atom> + Send + Sync + 'static,
+        end: TermId,
+    ) -> Self {
+        let (function, (present, known)) =
+            (Arc::new(function) as Arc<Function>, Default::default());
+        HostFunction(Arc::new(Captured {
+            function: AssertUnwindSafe(function),
+            unmoved: end,
+            present,
+            known,
+        }))
     }
 
     pub(crate) fn call(&self, arguments: &[Atom]) -> Option<Atom> {
-        (self.0.0)(arguments)
+        let Captured { function, present, known, .. } = &*self.0;
+        if present.is_empty() {
+            return function.0(arguments);
+        }
+        let mut arguments = arguments.to_vec();
+        arguments.iter_mut().for_each(|argument| rename(argument, known));
+        let mut result = function.0(&arguments)?;
+        rename(&mut result, present);
+        Some(result)
     }
 
-    /// What the closure takes, without what it owns in turn.
+    /// Whether the function may hold `term`, under this handle or an earlier one.
+    pub(crate) fn may_hold(&self, term: Term) -> bool {
+        term.id() < self.0.unmoved || self.0.known.contains_key(&term)
+    }
+
+    /// The ids of the terms from `first` up that it may hold, if they are closed, in their order.
+    pub(crate) fn held_from(&self, first: TermId) -> Vec<TermId> {
+        let moved = self.0.known.keys().map(|term| term.id()).filter(|&id| id >= first);
+        let mut ids = Vec::from_iter((first.0..self.0.unmoved.0).map(TermId).chain(moved));
+        ids.sort_unstable();
+        ids
+    }
+
+    /// The same function, after the terms from `first` up have made these `moves` from one handle to another.
+    pub(crate) fn moved(&self, first: TermId, moves: impl Iterator<Item = (Term, Term)>) -> Self {
+        let mut present = self.0.present.clone();
+        present.extend(moves.map(|(old, new)| (*self.0.known.get(&old).unwrap_or(&old), new)));
+        HostFunction(Arc::new(Captured {
+            function: AssertUnwindSafe(Arc::clone(&self.0.function)),
+            unmoved: self.0.unmoved.min(first),
+            known: present.iter().map(|(&known, &present)| (present, known)).collect(),
+            present,
+        }))
+    }
+
+    /// What it takes, without what the closure owns in turn.
     pub(crate) fn bytes(&self) -> usize {
-        crate::base::reserve::allocation_bytes(2 * size_of::<usize>() + size_of_val(&*self.0.0))
+        let counts = 2 * size_of::<usize>();
+        allocation_bytes(counts + size_of_val(&*self.0.function.0))
+            + allocation_bytes(counts + size_of::<Captured>())
+            + self.0.present.allocation_size()
+            + self.0.known.allocation_size()
     }
 }
 
-impl Clone for HostFunction {
-    fn clone(&self) -> Self {
-        HostFunction(AssertUnwindSafe(Arc::clone(&self.0)))
+fn rename(root: &mut Atom, names: &IdMap<Term, Term>) {
+    let mut todo = vec![root];
+    while let Some(atom) = todo.pop() {
+        if let Atom::Symbol(term) | Atom::Apply(term, _) = atom {
+            *term = *names.get(term).unwrap_or(term);
+        }
+        if let Atom::Apply(_, arguments) = atom {
+            todo.extend(arguments);
+        }
     }
 }

@@ -77,8 +77,8 @@ pub(crate) struct Symbol {
     pub(crate) meaning: Meaning,
     /// The symbol as a term.
     pub(crate) term: Term,
-    /// It unfolds only to what is older than this, so of two symbols the one with the later age
-    /// may unfold to the other.
+    /// The end of the store when it was made or last got a rule. It unfolds only to older terms, so of two
+    /// symbols only the one with the later age may unfold to the other.
     pub(crate) age: TermId,
     pub(crate) hints: Hints,
     /// Whether it is a metavariable. One whose solution is final means a definition.
@@ -323,6 +323,14 @@ impl Symbols {
 
     pub(crate) fn set_hints(&mut self, symbol: SymbolId, hints: Hints) {
         self.table[symbol.position()].hints = hints;
+    }
+
+    /// Gives the primitive of the host `symbol` another `function`.
+    pub(crate) fn set_function(&mut self, symbol: SymbolId, function: HostFunction) {
+        if let Meaning::Host { function: old, .. } = &mut self.table[symbol.position()].meaning {
+            self.owned_bytes = self.owned_bytes + function.bytes() - old.bytes();
+            *old = function;
+        }
     }
 
     /// Notes that a rule matches `symbol` with `count` arguments.

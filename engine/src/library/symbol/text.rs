@@ -1,6 +1,7 @@
 //! Strings. One is a constructor applied to small literals: the number of its bytes, and then those,
 //! seven at a time. So conversion, patterns, the collector and saved graphs need to know nothing of it.
 
+/// Eight could make a literal negative.
 const BYTES: usize = 7;
 
 /// The literals of `text`.

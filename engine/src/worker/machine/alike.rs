@@ -8,7 +8,8 @@ use crate::heap::{Header, Heap, Kind, Lookup, Ref};
 use crate::library::store::{Store, Syntax, TermId};
 use crate::library::variable::{Index, Level};
 
-/// The most pairs of parts to look at, on the way through a comparison.
+/// The most pairs of parts to look at, on the way through a comparison. A look that fails is wasted, and
+/// there may be one for each pair that is compared.
 pub(crate) const PARTS: u32 = 40;
 /// The same for the first look of a query. Most of a checker's queries end with it.
 const FIRST_PARTS: u32 = 400;

@@ -69,9 +69,7 @@ impl Machine {
             .collect();
         let Some(result) = function.call(&arguments).map(Reply) else { return Ok(false) };
         // A value may mention only what lives as long as its parts do.
-        let lasts = |term: Term| {
-            term.id() < terms.symbols[symbol].term.id() || arguments.contains(&Atom::Symbol(term))
-        };
+        let lasts = |term: Term| function.may_hold(term) || arguments.contains(&Atom::Symbol(term));
         // Each application comes before its arguments, and of those the last comes first.
         let (mut parts, mut words) = (smallvec::SmallVec::<[&Atom; 1]>::new(), 0);
         let mut todo = smallvec::SmallVec::from_buf([&result.0]);

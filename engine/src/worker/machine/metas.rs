@@ -81,6 +81,7 @@ impl Metas {
     ) -> &mut Entry {
         let position = symbol.0 - symbols.horizon().0.0;
         if self.entries.len() <= position as usize {
+            // Some to spare, since the next ones are soon solved too.
             self.entries.resize(position as usize + 16, Entry::default());
         }
         self.trail.push((self.stamp, kind(position)));

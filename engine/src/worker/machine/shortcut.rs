@@ -8,9 +8,10 @@ use crate::heap::{Header, Heap, Kind, Ref};
 use crate::library::store::{Syntax, TermId};
 use crate::library::variable::Index;
 
-/// The most arguments of an application that is evaluated on the spot.
+/// The most arguments of an application that is evaluated on the spot. They fit an array on the stack.
 const ARGUMENTS: usize = 12;
 const WORDS: usize = (APPLICATION_WORDS + CLOSURE_WORDS) * (1 + ARGUMENTS) + GLUED_WORDS;
+/// The entries of [`Recent`]: enough for the closed types of some declarations, in 64 KiB.
 const RECENT: usize = 1 << 12;
 
 /// The objects last made for some closed terms. A checker asks for the same few types over and over,

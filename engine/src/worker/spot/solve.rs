@@ -1,243 +1,197 @@
-//! Solving a pattern on the spot.
+//! Solving a pattern `?m x₁ … xₙ = t` on the spot.
 //!
-//! The other side is written down as it stands. A part of it that has a variable which the pattern lacks
-//! is reduced to its head first, since a solved metavariable often ignores most of its arguments.
+//! `t` is written down as it stands. A part of it that has a variable which the pattern lacks is reduced to
+//! its head first, since a solved metavariable often ignores most of its arguments.
 
-use super::{DEPTH, Part, Spot, Top};
+use super::{Closure, Head, Spot};
 use crate::base::pair::Pair;
 use crate::heap::{Kind, Ref};
 use crate::library::store::{SymbolId, Syntax, TermId};
-use crate::library::symbol::Symbols;
-use crate::library::variable::{Index, Level};
+use crate::library::variable::Index;
+use crate::library::variable::Level;
 use crate::worker::machine::Terms;
 
-/// The most variables that a solution may have in scope.
-const VARIABLES: usize = 32;
-/// The most closed parts that the occurs check takes one by one. With more, it searches the whole solution.
+/// The most variables of a pattern. Each is found by a linear search, which takes no fuel.
+const VARIABLES: usize = 128;
+/// The most closed parts that the occurs check takes one by one. They may share much, so with more it
+/// searches the whole solution once.
 const CITED: usize = 8;
 
-/// The variables in scope in a part of a solution, the outermost first.
-struct Scope {
-    levels: [Level; VARIABLES],
-    len: usize,
-    /// The level of the next variable.
-    depth: Level,
-    /// The closed parts of the solution that may lead to a metavariable, and their number, which may
-    /// be more than there is room for. The rest of it is new, and has only variables and numbers.
-    cited: [TermId; CITED],
-    count: usize,
-}
-
-impl Scope {
-    /// Notes that the closed `term` is a part of the solution.
-    #[inline(always)]
-    fn cite(&mut self, term: TermId, symbols: &Symbols) -> TermId {
-        if term >= symbols.horizon().1 && !self.cited[..self.count.min(CITED)].contains(&term) {
-            self.cited.get_mut(self.count).into_iter().for_each(|slot| *slot = term);
-            self.count += 1;
-        }
-        term
-    }
-
-    #[inline(always)]
-    fn index(&self, level: Level) -> Option<Index> {
-        let position = self.levels[..self.len].iter().rev().position(|&known| known == level)?;
-        Some(Index(position as u32))
-    }
-
-    #[inline(always)]
-    fn push(&mut self, level: Level) -> Option<()> {
-        *self.levels.get_mut(self.len)? = level;
-        self.len += 1;
-        Some(())
-    }
+/// The solution that is being written.
+#[derive(Default)]
+pub(super) struct Draft {
+    /// The variables in scope, the outermost first.
+    levels: Vec<Level>,
+    /// Its closed parts that may lead to a metavariable. The rest has only variables and numbers.
+    cited: Vec<TermId>,
 }
 
 impl Spot<'_> {
-    /// Solves one of two objects by the other, and says whether it did.
+    /// Solves one of two objects by the other, and says whether it did. They have no variable from
+    /// `depth` up.
     pub(crate) fn solve(&mut self, sides: [Ref; 2], depth: Level) -> bool {
-        let sides = sides.each(Part::of);
-        let tops = [0, 1].each(|side| self.folded_head(sides[side], side, 0));
+        self.depth = depth;
+        let sides = sides.each(Closure::of);
         // A side that it cannot reduce is no pattern.
-        let tops = tops.each(|top| top.unwrap_or(Top::Constant(TermId::NONE)));
-        self.solve_either(tops, sides, [0; 2], depth, DEPTH).is_some()
+        let rigid = Head::Constant(TermId::NONE);
+        let heads = [0, 1].each(|side| self.head::<false>(sides[side], side, 0).unwrap_or(rigid));
+        self.solve_either(heads, sides, [0; 2]).is_some()
     }
 
     /// The younger metavariable is tried first.
     #[inline(never)]
     pub(super) fn solve_either(
         &mut self,
-        tops: [Top; 2],
-        sides: [Part; 2],
+        heads: [Head; 2],
+        sides: [Closure; 2],
         bases: [usize; 2],
-        depth: Level,
-        room: u32,
     ) -> Option<()> {
-        let metas = tops.each(|top| if let Top::Unsolved(meta) = top { Some(meta) } else { None });
+        let metas = heads.each(|head| if let Head::Unsolved(it) = head { Some(it) } else { None });
         let younger = usize::from(metas[1] > metas[0]);
-        let mut scope = Scope {
-            levels: [depth; VARIABLES],
-            len: 0,
-            depth,
-            cited: [TermId::NONE; CITED],
-            count: 0,
-        };
-        [younger, 1 - younger].into_iter().find_map(|side| {
-            (scope.len, scope.depth, scope.count) = (0, depth, 0);
-            self.variables(side, bases[side], metas[side].map(|_| &mut scope)?)?;
-            self.assign(metas[side]?, sides[1 - side], &mut scope, room)
-        })
+        [younger, 1 - younger]
+            .into_iter()
+            .find_map(|side| self.assign(metas[side]?, side, bases[side], sides[1 - side]))
     }
 
-    /// Takes the arguments of a side into `scope`, if they are distinct variables.
+    /// Solves `meta`, whose arguments the stack of `side` has from `base` up, by `value`.
     #[inline(always)]
-    fn variables(&mut self, side: usize, base: usize, scope: &mut Scope) -> Option<()> {
-        for &argument in self.stacks[side][base..].iter().rev() {
-            let level = self.open(argument).err().filter(|&level| scope.index(level).is_none())?;
-            scope.push(level)?;
+    fn assign(&mut self, meta: SymbolId, side: usize, base: usize, value: Closure) -> Option<()> {
+        let count = Some(self.scratch.stacks[side].len() - base).filter(|&it| it <= VARIABLES)?;
+        self.scratch.solution.levels.clear();
+        self.scratch.solution.cited.clear();
+        for position in (base..base + count).rev() {
+            let level = self.resolve(self.scratch.stacks[side][position]).err()?;
+            let levels = &mut self.scratch.solution.levels;
+            levels.iter().all(|&known| known != level).then(|| levels.push(level))?;
         }
-        Some(())
-    }
-
-    #[inline(always)]
-    fn assign(&mut self, meta: SymbolId, value: Part, scope: &mut Scope, room: u32) -> Option<()> {
-        let body = self.write(value, scope, room)?;
-        let solution = (0..scope.len).fold(body, |body, _| self.store.lam(body));
-        let terms = Terms { store: self.store, symbols: self.symbols };
-        let parts = scope.cited.get(..scope.count).unwrap_or(std::slice::from_ref(&body));
+        let body = self.write(value)?;
+        let solution = (0..count).fold(body, |body, _| self.store.lam(body));
+        let (cited, terms) =
+            (&self.scratch.solution.cited, Terms { store: self.store, symbols: self.symbols });
+        let parts = if cited.len() <= CITED { cited } else { std::slice::from_ref(&body) };
         self.machine.metas.solve(meta, solution, parts, terms).then_some(())
     }
 
-    /// The term for `part`, if it has no variable outside `scope`.
+    /// The term for the variable of `level`, if that is in scope.
     #[inline(always)]
-    fn write(&mut self, part: Part, scope: &mut Scope, room: u32) -> Option<TermId> {
-        match self.open(part) {
-            Err(level) => Some(self.store.var(scope.index(level)?)),
-            Ok(part) if part.term != TermId::NONE && self.store.node(part.term).is_closed() => {
-                Some(scope.cite(part.term, self.symbols))
-            }
-            Ok(part) => self.write_open(part, scope, room),
+    fn variable(&mut self, level: Level) -> Option<TermId> {
+        let index = self.scratch.solution.levels.iter().rev().position(|&known| known == level)?;
+        Some(self.store.var(Index(index as u32)))
+    }
+
+    /// Notes that the closed `term` is a part of the solution.
+    #[inline(always)]
+    fn cite(&mut self, term: TermId) -> TermId {
+        let cited = &mut self.scratch.solution.cited;
+        if term >= self.symbols.horizon().1 && cited.len() <= CITED && !cited.contains(&term) {
+            cited.push(term);
+        }
+        term
+    }
+
+    /// The term for `closure`, if it has no variable that is out of scope.
+    #[inline(always)]
+    fn write(&mut self, closure: Closure) -> Option<TermId> {
+        match self.resolve(closure) {
+            Err(level) => self.variable(level),
+            Ok(closure) => match self.closed_term(closure) {
+                Some(term) => Some(self.cite(term)),
+                None => self.nested(|spot| spot.write_open(closure)),
+            },
         }
     }
 
-    /// The same for a part that is open, and no variable.
+    /// The same for a closure that is resolved, and has no closed term.
     #[inline(never)]
-    fn write_open(&mut self, part: Part, scope: &mut Scope, room: u32) -> Option<TermId> {
-        let (room, base) = (room.checked_sub(1)?, self.stacks[0].len());
-        let count = scope.count;
-        let written = self.write_application(part, scope, room).or_else(|| {
-            scope.count = count;
-            self.write_reduced(part, base, scope, room)
+    fn write_open(&mut self, closure: Closure) -> Option<TermId> {
+        let (base, cited) = (self.scratch.stacks[0].len(), self.scratch.solution.cited.len());
+        let written = self.write_head(closure).and_then(|head| self.write_arguments(head, base));
+        let written = written.or_else(|| {
+            self.scratch.solution.cited.truncate(cited);
+            self.scratch.stacks[0].truncate(base);
+            self.write_reduced(closure, base)
         });
-        self.stacks[0].truncate(base);
+        self.scratch.stacks[0].truncate(base);
         written
     }
 
-    /// The same after reducing the head of `part`, if that takes a step.
+    /// The same after reducing the head of `closure`, if that takes a step.
     #[inline(never)]
-    fn write_reduced(
-        &mut self,
-        part: Part,
-        base: usize,
-        scope: &mut Scope,
-        room: u32,
-    ) -> Option<TermId> {
-        self.stacks[0].truncate(base);
+    fn write_reduced(&mut self, closure: Closure, base: usize) -> Option<TermId> {
         let steps = self.budget.steps;
-        let top = self.folded_head(part, 0, base).filter(|_| self.budget.steps > steps)?;
-        let head = match top {
-            Top::Function(function, environment) => {
-                self.write_function(function, environment, scope, room)?
-            }
-            Top::Variable(level) => self.store.var(scope.index(level)?),
-            Top::Constant(term) | Top::Ruled(term) => scope.cite(term, self.symbols),
-            Top::Definition(symbol) | Top::Unsolved(symbol) => {
-                scope.cite(self.symbols[symbol].term.id(), self.symbols)
+        let head = match self
+            .head::<false>(closure, 0, base)
+            .filter(|_| self.budget.steps > steps)?
+        {
+            Head::Function(function, environment) => self.write_function(function, environment)?,
+            Head::Variable(level) => self.variable(level)?,
+            Head::Constant(term) => self.cite(term),
+            Head::Definition(symbol) | Head::Unsolved(symbol) | Head::Ruled(symbol) => {
+                self.cite(self.symbols[symbol].term.id())
             }
         };
-        self.write_arguments(head, base, scope, room)
+        self.write_arguments(head, base)
     }
 
-    /// The same without reducing the head of `part`, which is open and no variable.
+    /// The term for the head of `closure` as it stands, whose arguments go on the first stack.
     #[inline(always)]
-    fn write_application(
-        &mut self,
-        mut part: Part,
-        scope: &mut Scope,
-        room: u32,
-    ) -> Option<TermId> {
-        let base = self.stacks[0].len();
-        let head = loop {
-            self.budget.fuel = self.budget.fuel.checked_sub(1)?;
-            let (heap, Part { term, object }) = (&self.machine.heap, part);
-            let next = if term == TermId::NONE {
-                match heap.kind(object) {
-                    Kind::Glued => Part::of(heap.glued(object).spine),
-                    Kind::Call => Part::of(heap.call(object).spine),
+    fn write_head(&mut self, mut closure: Closure) -> Option<TermId> {
+        loop {
+            self.budget.visit()?;
+            let (heap, stack) = (&self.machine.heap, &mut self.scratch.stacks[0]);
+            let Closure { term, object } = closure;
+            let function = if term == TermId::NONE {
+                Closure::of(match heap.kind(object) {
+                    Kind::Glued => heap.glued(object).spine,
+                    Kind::Call => heap.call(object).spine,
                     Kind::Neutral | Kind::Suspended => {
-                        self.stacks[0].push(Part::of(heap.application(object).argument));
-                        Part::of(heap.application(object).function)
+                        stack.push(Closure::of(heap.application(object).argument));
+                        heap.application(object).function
                     }
-                    Kind::Integer => break self.store.int(heap.integer(object)?),
+                    Kind::Integer => return Some(self.store.int(heap.integer(object)?)),
                     _ => return None,
-                }
+                })
             } else {
-                let node = self.store.node(term);
-                match node.syntax() {
-                    _ if node.is_closed() => break scope.cite(term, self.symbols),
+                match self.store.syntax(term) {
                     Syntax::App(function, argument) => {
-                        self.stacks[0].push(Part { term: argument, object });
-                        // A closed function needs no look at the environment.
-                        if self.store.node(function).is_closed() {
-                            break scope.cite(function, self.symbols);
-                        }
-                        Part { term: function, object }
+                        stack.push(Closure { term: argument, object });
+                        Closure { term: function, object }
                     }
-                    Syntax::Lam(_) => break self.write_function(term, object, scope, room)?,
+                    Syntax::Lam(_) => return self.write_function(term, object),
                     _ => return None,
                 }
             };
-            part = match self.open(next) {
-                Ok(part) => part,
-                Err(level) => break self.store.var(scope.index(level)?),
+            closure = match self.resolve(function) {
+                Ok(closure) => closure,
+                Err(level) => return self.variable(level),
             };
-        };
-        self.write_arguments(head, base, scope, room)
+            if let Some(term) = self.closed_term(closure) {
+                return Some(self.cite(term));
+            }
+        }
     }
 
     #[inline(always)]
-    fn write_arguments(
-        &mut self,
-        head: TermId,
-        base: usize,
-        scope: &mut Scope,
-        room: u32,
-    ) -> Option<TermId> {
+    fn write_arguments(&mut self, head: TermId, base: usize) -> Option<TermId> {
         let mut function = head;
-        for position in (base..self.stacks[0].len()).rev() {
-            let argument = self.write(self.stacks[0][position], scope, room)?;
+        for position in (base..self.scratch.stacks[0].len()).rev() {
+            let argument = self.write(self.scratch.stacks[0][position])?;
             function = self.store.app(function, argument);
         }
         Some(function)
     }
 
-    fn write_function(
-        &mut self,
-        function: TermId,
-        environment: Ref,
-        scope: &mut Scope,
-        room: u32,
-    ) -> Option<TermId> {
+    fn write_function(&mut self, function: TermId, environment: Ref) -> Option<TermId> {
         let annotation = match self.store.node(function).annotation() {
-            Some(name) if self.store.node(name).is_closed() => Some(scope.cite(name, self.symbols)),
-            Some(term) => Some(self.write(Part { term, object: environment }, scope, room)?),
+            Some(term) => Some(self.write(Closure { term, object: environment })?),
             None => None,
         };
-        let (outside, body) = (scope.depth, self.body(function, environment, scope.depth)?);
-        scope.push(outside)?;
-        scope.depth = outside.deeper(1);
-        let body = self.write(body, scope, room);
-        (scope.len, scope.depth) = (scope.len - 1, outside);
+        self.scratch.solution.levels.push(self.depth);
+        let body = self.under_binder(|spot, variable| {
+            let body = spot.body(function, environment, variable)?;
+            spot.write(body)
+        });
+        self.scratch.solution.levels.pop();
         Some(self.store.annotated(annotation, body?))
     }
 }

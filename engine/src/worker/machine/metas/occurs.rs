@@ -21,7 +21,7 @@ pub(super) struct Search {
 #[derive(Clone, Copy)]
 enum Task {
     Visit(TermId),
-    /// The body of this symbol has been searched. This many doubts had come up before it.
+    /// The body of this symbol has been searched. This many unsolved metavariables had been met before it.
     Leave(SymbolId, u32),
 }
 
@@ -38,12 +38,12 @@ impl Metas {
         if root < horizon {
             return Some(true);
         }
-        let (mut next, mut visits, mut doubts) = (Some(Task::Visit(root)), 0, 0);
+        let (mut next, mut visits, mut unsolved) = (Some(Task::Visit(root)), 0, 0);
         self.search.todo.clear();
         while let Some(task) = next.take().or_else(|| self.search.todo.pop()) {
             let term = match task {
                 Task::Visit(term) if term >= horizon && !store.node(term).is_normal() => term,
-                Task::Leave(symbol, before) if before == doubts => {
+                Task::Leave(symbol, before) if before == unsolved => {
                     self.change(symbol, symbols, Change::Grounded).is_ground = true;
                     continue;
                 }
@@ -54,7 +54,8 @@ impl Metas {
                 self.search.seen = IdMap::default();
             }
             if visits >= FORGET && self.search.seen.insert(term, ()).is_some() {
-                doubts += u32::from(doubts > 0);
+                // It may have been one of those that led to an unsolved metavariable.
+                unsolved += u32::from(unsolved > 0);
                 continue;
             }
             let (first, second) = match store.syntax(term) {
@@ -70,18 +71,18 @@ impl Metas {
                         Meaning::Definition(body) => body,
                         Meaning::Meta if entry.solution != TermId::NONE => entry.solution,
                         Meaning::Meta => {
-                            doubts += 1;
+                            unsolved += 1;
                             continue;
                         }
                         _ => continue,
                     };
-                    (body, Some(Task::Leave(symbol, doubts)))
+                    (body, Some(Task::Leave(symbol, unsolved)))
                 }
                 _ => continue,
             };
             self.search.todo.extend(second);
             next = Some(Task::Visit(first));
         }
-        Some(doubts == 0)
+        Some(unsolved == 0)
     }
 }
