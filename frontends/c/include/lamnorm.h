@@ -127,7 +127,7 @@ typedef enum {
   LAMNORM_KIND_PRIMITIVE = 9,
   // `first` under the cost centre `number`, which can come only from a loaded graph.
   LAMNORM_KIND_COST_CENTRE = 10,
-  // A literal too large for `number`, from a loaded graph. `lamnorm_print` gives its digits.
+  // A literal too large for `number`. `lamnorm_natural_value` gives its bytes.
   LAMNORM_KIND_NATURAL = 11,
   // A named symbol that may have a body or rewrite rules.
   LAMNORM_KIND_DECLARED = 12,
@@ -182,12 +182,24 @@ typedef struct {
 typedef uint64_t lamnorm_value;
 
 // Decides about the two values in `sides`, which conversion is about to call different. It gives one of
-// the four answers from LAMNORM_DIFFERENT on. Any other number ends `lamnorm_unify` with
+// the four answers from LAMNORM_DIFFERENT on. Any other number ends the call that asked with
 // LAMNORM_STATUS_CANCELLED.
 //
 // It may use the `engine` that it is given, but may not free it, add a rule, commit, start values, or
 // go back to an older mark or scope. The values that it makes end when it returns. It must return.
 typedef uint32_t (*lamnorm_comparer)(lamnorm_engine *engine, void *data, lamnorm_value *sides);
+
+// A value in weak head normal form: a function, or a head with arguments.
+typedef struct {
+  // Whether it is an abstraction. The other fields are then 0.
+  bool is_function;
+  // If `constant` is 0, the head is the variable of this level. The outermost is 0.
+  uint32_t level;
+  // The symbol, the literal or the unsolved metavariable at the head, or 0.
+  lamnorm_term constant;
+  // How many arguments the head has. `lamnorm_argument` gives them.
+  size_t arguments;
+} lamnorm_shape;
 
 // A point to go back to. It lasts as a value does.
 typedef uint64_t lamnorm_mark;
@@ -224,18 +236,6 @@ typedef struct {
 
 // What the loose indices of a term mean. It never changes, and lasts until its scope ends.
 typedef uint64_t lamnorm_env;
-
-// A value in weak head normal form: a function, or a head with arguments.
-typedef struct {
-  // Whether it is an abstraction. The other fields are then 0.
-  bool is_function;
-  // If `constant` is 0, the head is the variable of this level. The outermost is 0.
-  uint32_t level;
-  // The symbol, the literal or the unsolved metavariable at the head, or 0.
-  lamnorm_term constant;
-  // How many arguments the head has. `lamnorm_argument` gives them.
-  size_t arguments;
-} lamnorm_shape;
 
 // The parts of a product.
 typedef struct {
@@ -397,7 +397,7 @@ lamnorm_status lamnorm_declare(lamnorm_engine *engine,
                                const char *name,
                                lamnorm_term *out);
 
-// Lets a declared symbol unfold to the closed term `body`, as when a metavariable is solved.
+// Lets a declared symbol unfold to the closed term `body`, which may mention that symbol.
 lamnorm_status lamnorm_assign(lamnorm_engine *engine, lamnorm_term symbol, lamnorm_term body);
 
 // Lets `left`, a declared symbol applied to patterns, reduce to `right`. The loose indices below
@@ -474,7 +474,6 @@ lamnorm_engine *lamnorm_worker_new(const lamnorm_library *library);
 
 // Takes in `count` terms from a worker of a library that the engine has, and gives them new handles in
 // place. The library's symbols stay the same, and get the rules and bodies that the worker gave them.
-// No primitive of the host that comes along may hold a term of the worker's own.
 // The parser learns no name. `worker` is freed, even on failure, and is not `engine`.
 lamnorm_status lamnorm_adopt(lamnorm_engine *engine,
                              lamnorm_engine *worker,
@@ -490,13 +489,25 @@ lamnorm_status lamnorm_redefine(lamnorm_engine *engine,
 // Like `lamnorm_equal`, but it solves metavariables, skips irrelevant arguments, and asks `compare`
 // before it calls two parts different. That may be null. Unless `solves_patterns`, it also asks at each
 // unsolved metavariable. If the answer is no, nothing stays solved or postponed.
+//
+// `position` is 0, or a neutral value of the sides' type. If they are functions, the datum of their
+// variable is LAMNORM_POSITION applied to that value, from which `compare` can tell the variable's type.
 lamnorm_status lamnorm_unify(lamnorm_engine *engine,
                              lamnorm_value left,
                              lamnorm_value right,
+                             lamnorm_value position,
                              lamnorm_comparer compare,
                              void *data,
                              bool solves_patterns,
                              bool *out);
+
+// Like `lamnorm_force`, but a rule with a repeated variable compares its matches as `lamnorm_unify` does.
+// A call that has been found stuck stays so, so use only one of the two on a value.
+lamnorm_status lamnorm_force_with(lamnorm_engine *engine,
+                                  lamnorm_value value,
+                                  lamnorm_comparer compare,
+                                  void *data,
+                                  lamnorm_shape *out);
 
 // The pairs that have been postponed since this was last called: twice `out_count` values, in a buffer.
 lamnorm_status lamnorm_take_postponed(lamnorm_engine *engine,
@@ -548,7 +559,7 @@ lamnorm_status lamnorm_release_values(lamnorm_engine *engine,
 // stuck unless each is a number, a string, or a symbol among the `count` closed `terms`. Only those terms
 // can be in a result. The engine keeps `function` and `data` for as long as the symbol.
 //
-// Do not keep the symbol past the end of a scope that one of the `terms` was made in.
+// If the symbol outlives its scope or its worker, `function` still knows the `terms` by these handles.
 lamnorm_status lamnorm_host_primitive(lamnorm_engine *engine,
                                       const char *name,
                                       uint32_t arity,
@@ -689,6 +700,12 @@ lamnorm_status lamnorm_apply(lamnorm_engine *engine,
                              lamnorm_value function,
                              lamnorm_value argument,
                              lamnorm_value *out);
+
+// The body of `function`, if that is an abstraction which is seen not to use its argument, or else 0. So
+// the argument of a plain arrow needs no value.
+lamnorm_status lamnorm_constant_body(lamnorm_engine *engine,
+                                     lamnorm_value function,
+                                     lamnorm_value *out);
 
 // Evaluates `value` to weak head normal form.
 lamnorm_status lamnorm_force(lamnorm_engine *engine, lamnorm_value value, lamnorm_shape *out);

@@ -197,7 +197,7 @@ pub unsafe extern "C" fn lamnorm_declare(
     unsafe { symbol(engine, name, out, |host, name| Ok(host.engine.declare(name))) }
 }
 
-/// Lets a declared symbol unfold to the closed term `body`, as when a metavariable is solved.
+/// Lets a declared symbol unfold to the closed term `body`, which may mention that symbol.
 #[unsafe(no_mangle)]
 pub extern "C" fn lamnorm_assign(
     engine: Option<&mut Host>,

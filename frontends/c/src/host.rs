@@ -33,7 +33,7 @@ pub struct Host {
     pub(crate) issued: Issued,
     /// Those from before its library was made.
     pub(crate) shared: Arc<Issued>,
-    /// A term that an engine has only if it has that library.
+    /// A term of its library, by which `lamnorm_adopt` tells whether another engine has that library.
     pub(crate) witness: Option<Term>,
     /// Counts the scopes that have ended, from a random number that keeps engines apart.
     pub(crate) era: u32,
@@ -42,7 +42,7 @@ pub struct Host {
     pub(crate) scopes: Vec<Scope>,
     /// Present while a comparer runs.
     pub(crate) floor: Option<Floor>,
-    /// It stands in for the engine while that compares.
+    /// An empty engine, which takes the place of `engine` while a conversion has borrowed that.
     pub(crate) spare: Option<Box<Engine>>,
     /// The buffer of values that C has been lent.
     pub(crate) handles: Vec<u64>,
@@ -69,7 +69,8 @@ pub(crate) struct Scope {
 #[derive(Clone, Copy)]
 pub(crate) enum Held {
     Value(Value),
-    Env(Env),
+    /// With its newest value, which goes stale when it does.
+    Env(Env, Value),
     Mark(Mark),
 }
 

@@ -33,7 +33,7 @@ pub enum Kind {
     Primitive = 9,
     /// `first` under the cost centre `number`, which can come only from a loaded graph.
     CostCentre = 10,
-    /// A literal too large for `number`, from a loaded graph. `lamnorm_print` gives its digits.
+    /// A literal too large for `number`. `lamnorm_natural_value` gives its bytes.
     Natural = 11,
     /// A named symbol that may have a body or rewrite rules.
     Declared = 12,

@@ -67,7 +67,6 @@ pub extern "C" fn lamnorm_worker_new(library: Option<&Library>) -> Option<Box<Ho
 
 /// Takes in `count` terms from a worker of a library that the engine has, and gives them new handles in
 /// place. The library's symbols stay the same, and get the rules and bodies that the worker gave them.
-/// No primitive of the host that comes along may hold a term of the worker's own.
 /// The parser learns no name. `worker` is freed, even on failure, and is not `engine`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lamnorm_adopt(

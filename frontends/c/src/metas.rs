@@ -8,7 +8,7 @@ use lamnorm_engine::{Engine, Mark};
 use crate::arguments::{Out, array};
 use crate::host::{Floor, Handle, Held, Host, call, give, give_term};
 use crate::status::{Failure, Status};
-use crate::values::{ValueHandle, stale};
+use crate::values::{Shape, ValueHandle, stale};
 
 /// A point to go back to. It lasts as a value does.
 pub type MarkHandle = u64;
@@ -23,7 +23,7 @@ pub const LAMNORM_COMPARE: u32 = 2;
 pub const LAMNORM_POSTPONE: u32 = 3;
 
 /// Decides about the two values in `sides`, which conversion is about to call different. It gives one of
-/// the four answers from LAMNORM_DIFFERENT on. Any other number ends `lamnorm_unify` with
+/// the four answers from LAMNORM_DIFFERENT on. Any other number ends the call that asked with
 /// LAMNORM_STATUS_CANCELLED.
 ///
 /// It may use the `engine` that it is given, but may not free it, add a rule, commit, start values, or
@@ -80,6 +80,21 @@ impl value::Host for Caller<'_> {
 }
 
 impl Host {
+    /// Runs `work` on the engine, with a host that calls `compare`.
+    fn with_comparer<T>(
+        &mut self,
+        (compare, data): (Comparer, *mut c_void),
+        solves_patterns: bool,
+        work: impl FnOnce(&mut Engine, &mut Caller<'_>) -> T,
+    ) -> T {
+        let mut engine = self.spare.take().unwrap_or_default();
+        std::mem::swap(&mut *engine, &mut self.engine);
+        let result = work(&mut engine, &mut Caller { host: self, compare, data, solves_patterns });
+        std::mem::swap(&mut *engine, &mut self.engine);
+        self.spare = Some(engine);
+        result
+    }
+
     /// A mark that the present call of a comparer, if there is one, may go back to.
     fn mark(&self, handle: MarkHandle) -> Result<Mark, Failure> {
         let Some(Held::Mark(mark)) = self.held(handle) else { return Err(stale(handle, "a mark")) };
@@ -90,11 +105,15 @@ impl Host {
 /// Like `lamnorm_equal`, but it solves metavariables, skips irrelevant arguments, and asks `compare`
 /// before it calls two parts different. That may be null. Unless `solves_patterns`, it also asks at each
 /// unsolved metavariable. If the answer is no, nothing stays solved or postponed.
+///
+/// `position` is 0, or a neutral value of the sides' type. If they are functions, the datum of their
+/// variable is LAMNORM_POSITION applied to that value, from which `compare` can tell the variable's type.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lamnorm_unify(
     engine: Option<&mut Host>,
     left: ValueHandle,
     right: ValueHandle,
+    position: ValueHandle,
     compare: Comparer,
     data: *mut c_void,
     solves_patterns: bool,
@@ -102,17 +121,31 @@ pub unsafe extern "C" fn lamnorm_unify(
 ) -> Status {
     let body = |host: &mut Host| {
         let (left, right) = (host.value(left)?, host.value(right)?);
-        let mut engine = host.spare.take().unwrap_or_default();
-        std::mem::swap(&mut *engine, &mut host.engine);
-        let verdict = engine.equal_with(
-            left,
-            right,
-            None,
-            &mut Caller { host, compare, data, solves_patterns },
-        );
-        std::mem::swap(&mut *engine, &mut host.engine);
-        host.spare = Some(engine);
-        verdict
+        let position = (position != 0).then(|| host.value(position)).transpose()?;
+        host.with_comparer((compare, data), solves_patterns, |engine, caller| {
+            engine.equal_with(left, right, position, caller)
+        })
+    };
+    // SAFETY: the header's contract on pointers.
+    unsafe { give(engine, out, body) }
+}
+
+/// Like `lamnorm_force`, but a rule with a repeated variable compares its matches as `lamnorm_unify` does.
+/// A call that has been found stuck stays so, so use only one of the two on a value.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lamnorm_force_with(
+    engine: Option<&mut Host>,
+    value: ValueHandle,
+    compare: Comparer,
+    data: *mut c_void,
+    out: *mut Shape,
+) -> Status {
+    let body = |host: &mut Host| {
+        let value = host.value(value)?;
+        let forced = host.with_comparer((compare, data), true, |engine, caller| {
+            engine.force_with(value, caller)
+        });
+        host.shape(forced?)
     };
     // SAFETY: the header's contract on pointers.
     unsafe { give(engine, out, body) }

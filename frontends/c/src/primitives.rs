@@ -122,7 +122,7 @@ fn push(
 /// stuck unless each is a number, a string, or a symbol among the `count` closed `terms`. Only those terms
 /// can be in a result. The engine keeps `function` and `data` for as long as the symbol.
 ///
-/// Do not keep the symbol past the end of a scope that one of the `terms` was made in.
+/// If the symbol outlives its scope or its worker, `function` still knows the `terms` by these handles.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lamnorm_host_primitive(
     engine: Option<&mut Host>,

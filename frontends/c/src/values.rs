@@ -85,7 +85,7 @@ fn way_to_quote(how: u32) -> Result<Quote, Failure> {
 }
 
 impl Host {
-    fn shape(&mut self, forced: Forced) -> Result<Shape, Failure> {
+    pub(crate) fn shape(&mut self, forced: Forced) -> Result<Shape, Failure> {
         let Forced::Neutral { head, spine } = forced else {
             return Ok(Shape { is_function: true, ..Shape::default() });
         };
@@ -127,7 +127,7 @@ impl Host {
 
     fn env(&self, handle: EnvHandle) -> Result<Env, Failure> {
         match self.held(handle) {
-            Some(Held::Env(env)) => Ok(env),
+            Some(Held::Env(env, newest)) if self.engine.holds(newest) => Ok(env),
             _ if handle == LAMNORM_EMPTY_ENV => Ok(Env::EMPTY),
             _ => Err(stale(handle, "an environment")),
         }
@@ -178,7 +178,8 @@ pub unsafe extern "C" fn lamnorm_fresh(
         // SAFETY: the header's contract on pointers.
         let (out_variable, out_env) = unsafe { (Out::new(out_variable)?, Out::new(out_env)?) };
         let (variable, env) = host.engine.fresh(host.env(env)?)?;
-        let (variable, env) = (host.hold(Held::Value(variable))?, host.hold(Held::Env(env))?);
+        let (variable, env) =
+            (host.hold(Held::Value(variable))?, host.hold(Held::Env(env, variable))?);
         out_variable.set(variable);
         out_env.set(env);
         Ok(())
@@ -194,8 +195,9 @@ pub unsafe extern "C" fn lamnorm_bind(
     out: *mut EnvHandle,
 ) -> Status {
     let body = |host: &mut Host| {
-        let env = host.engine.bind(host.env(env)?, host.value(value)?)?;
-        host.hold(Held::Env(env))
+        let value = host.value(value)?;
+        let env = host.engine.bind(host.env(env)?, value)?;
+        host.hold(Held::Env(env, value))
     };
     // SAFETY: the header's contract on pointers.
     unsafe { give(engine, out, body) }
@@ -212,6 +214,22 @@ pub unsafe extern "C" fn lamnorm_apply(
     let body = |host: &mut Host| {
         let value = host.engine.apply(host.value(function)?, host.value(argument)?)?;
         host.hold(Held::Value(value))
+    };
+    // SAFETY: the header's contract on pointers.
+    unsafe { give(engine, out, body) }
+}
+
+/// The body of `function`, if that is an abstraction which is seen not to use its argument, or else 0. So
+/// the argument of a plain arrow needs no value.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lamnorm_constant_body(
+    engine: Option<&mut Host>,
+    function: ValueHandle,
+    out: *mut ValueHandle,
+) -> Status {
+    let body = |host: &mut Host| {
+        let body = host.engine.constant_body(host.value(function)?)?;
+        host.hold_or_zero(body)
     };
     // SAFETY: the header's contract on pointers.
     unsafe { give(engine, out, body) }

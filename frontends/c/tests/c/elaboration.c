@@ -40,6 +40,10 @@ static void products(void) {
     OK(lamnorm_binder_of(e, quote(parts.codomain), &binder));
     HOLDS(parts.former == pi && view(pi).kind == LAMNORM_KIND_FORMER);
     HOLDS(quote(parts.domain) == nat && binder.name == x && binder.domain == 0);
+    OK(lamnorm_constant_body(e, parts.codomain, &value));
+    HOLDS(value == 0);
+    OK(lamnorm_constant_body(e, eval("\\y. List Nat"), &value));
+    HOLDS(quote(value) == parse("List Nat"));
     OK(lamnorm_force_product(e, parts.domain, &parts));
     HOLDS(parts.former == 0);
 }
@@ -107,7 +111,7 @@ static void solving(void) {
     OK(lamnorm_mark_now(e, &mark));
     FAILS(lamnorm_solve(e, m, parse("f M")), INVALID_ARGUMENT, "its own solution");
     FAILS(lamnorm_solve_pattern(e, eval("M a"), eval("b")), INVALID_ARGUMENT, "distinct variables");
-    OK(lamnorm_unify(e, eval("\\x y. M y x"), eval("\\x y. f x y"), NULL, NULL, true, &equal));
+    OK(lamnorm_unify(e, eval("\\x y. M y x"), eval("\\x y. f x y"), 0, NULL, NULL, true, &equal));
     OK(lamnorm_solution(e, m, &term));
     HOLDS(equal && term == parse("\\y x. f x y"));
     OK(lamnorm_undo(e, mark));
@@ -146,20 +150,62 @@ static void calling_back(void) {
     OK(lamnorm_scope_begin(e));
     OK(lamnorm_mark_now(e, &mark));
     OK(lamnorm_set_hints(e, parse("f"), 4, 0));
-    OK(lamnorm_unify(e, eval("f (alias a) (M b) p"), eval("f a (g b) q"), compare, &mark, true, &equal));
+    OK(lamnorm_unify(e, eval("f (alias a) (M b) p"), eval("f a (g b) q"), 0, compare, &mark, true, &equal));
     OK(lamnorm_take_postponed(e, &pairs, &count));
     HOLDS(equal && count == 1);
     OK(lamnorm_solve(e, m, parse("g")));
     OK(lamnorm_equal(e, pairs[0], pairs[1], &equal));
     HOLDS(equal);
-    OK(lamnorm_unify(e, eval("g a"), eval("g b"), compare, &mark, true, &equal));
+    OK(lamnorm_unify(e, eval("g a"), eval("g b"), 0, compare, &mark, true, &equal));
     HOLDS(!equal);
-    FAILS(lamnorm_unify(e, eval("stop"), eval("a"), compare, &mark, true, &equal), CANCELLED, "gave 99");
+    FAILS(lamnorm_unify(e, eval("stop"), eval("a"), 0, compare, &mark, true, &equal), CANCELLED, "gave 99");
     OK(lamnorm_scope_end(e, NULL, 0));
 }
 
+static void repeated_variable(void) {
+    lamnorm_term same, x, left;
+    lamnorm_shape shape;
+    lamnorm_mark mark;
+    OK(lamnorm_declare(e, "same", &same));
+    OK(lamnorm_var(e, 0, &x));
+    OK(lamnorm_app(e, same, x, &left));
+    OK(lamnorm_app(e, left, x, &left));
+    OK(lamnorm_add_rewrite(e, 1, left, parse("yes")));
+    OK(lamnorm_mark_now(e, &mark));
+    OK(lamnorm_force(e, eval("same (alias (alias a)) (alias a)"), &shape));
+    HOLDS(shape.constant == same && shape.arguments == 2);
+    OK(lamnorm_force_with(e, eval("same (f (alias (g a))) (f (g a))"), compare, &mark, &shape));
+    HOLDS(shape.constant == parse("yes"));
+    FAILS(lamnorm_force_with(e, eval("same (stop a) b"), compare, &mark, &shape), CANCELLED, "gave 99");
+}
+
+// The parameter of the function `onUnit` is equal to anything.
+static uint32_t by_position(lamnorm_engine *engine, void *data, lamnorm_value *sides) {
+    lamnorm_value datum, function;
+    lamnorm_shape shape;
+    (void)data;
+    OK(lamnorm_datum(engine, sides[0], &datum));
+    OK(lamnorm_force(engine, datum, &shape));
+    HOLDS(shape.level == LAMNORM_POSITION && shape.arguments == 1);
+    OK(lamnorm_argument(engine, datum, 0, &function));
+    OK(lamnorm_force(engine, function, &shape));
+    return shape.constant == parse("onUnit") ? LAMNORM_EQUAL : LAMNORM_DIFFERENT;
+}
+
+static void positions(void) {
+    lamnorm_value left = eval("\\x. x"), right = eval("\\x. tt");
+    bool equal;
+    OK(lamnorm_unify(e, left, right, eval("onUnit"), by_position, NULL, true, &equal));
+    HOLDS(equal);
+    OK(lamnorm_unify(e, left, right, eval("onNat"), by_position, NULL, true, &equal));
+    HOLDS(!equal);
+    OK(lamnorm_unify(e, left, right, 0, by_position, NULL, true, &equal));
+    HOLDS(!equal);
+    FAILS(lamnorm_unify(e, left, right, 7, by_position, NULL, true, &equal), INVALID_TERM, "not a value");
+}
+
 int main(void) {
-    void (*const tests[])(void) = {products, literals, looking, solving, calling_back};
+    void (*const tests[])(void) = {products, literals, looking, solving, calling_back, repeated_variable, positions};
     for (size_t i = 0; i < sizeof tests / sizeof *tests; i++) {
         e = lamnorm_engine_new();
         tests[i]();

@@ -35,7 +35,13 @@ static void workers(void) {
     OK(lamnorm_scope_begin(e));
     FAILS(lamnorm_share(e, &library), INVALID_ARGUMENT, "a scope is open");
     OK(lamnorm_scope_end(e, NULL, 0));
+    // A mark frees no term, so it may be older than a library.
+    lamnorm_mark mark;
+    OK(lamnorm_mark_now(e, &mark));
     OK(lamnorm_share(e, &library));
+    OK(lamnorm_undo(e, mark));
+    OK(lamnorm_release_values(e, mark, NULL, 0));
+    FAILS(lamnorm_scope_end(e, NULL, 0), INVALID_ARGUMENT, "no scope is open");
     for (int i = 0; i < THREADS; i++) {
         jobs[i].text = exponents[i];
         HOLDS(pthread_create(&threads[i], NULL, work, &jobs[i]) == 0);
@@ -55,13 +61,16 @@ static void workers(void) {
 static void new_bodies(void) {
     lamnorm_value value;
     lamnorm_term term;
+    lamnorm_env env;
     OK(lamnorm_eval(e, two, LAMNORM_EMPTY_ENV, &value));
+    OK(lamnorm_bind(e, LAMNORM_EMPTY_ENV, value, &env));
     FAILS(lamnorm_redefine(e, two, parse("two two")), INVALID_ARGUMENT, "unfold to itself");
     OK(lamnorm_scope_begin(e));
     OK(lamnorm_redefine(e, two, parse("3")));
     OK(lamnorm_scope_end(e, NULL, 0));
     HOLDS(normal(parse("two two")) == parse("27"));
     HOLDS(lamnorm_quote(e, value, LAMNORM_EMPTY_ENV, LAMNORM_QUOTE_FOLDED, &term) == LAMNORM_STATUS_INVALID_TERM);
+    FAILS(lamnorm_eval(e, two, env, &value), INVALID_TERM, "not an environment");
     HOLDS(view(two).kind != view(parse("3")).kind);
 }
 

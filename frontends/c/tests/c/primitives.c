@@ -87,14 +87,30 @@ static void faults(void) {
     HOLDS(is_stuck("faulty 0i"));
 }
 
+// The scope of the `terms` ends, and a primitive that holds them is kept.
+static void keeping(void) {
+    lamnorm_term kept[2] = {0, terms[NIL]}, call;
+    const char *name;
+    OK(lamnorm_host_primitive(e, "echo", 2, terms, TERMS, echo, NULL, &kept[0]));
+    OK(lamnorm_scope_end(e, kept, 2));
+    FAILS(lamnorm_name(e, terms[CONS], &name), INVALID_TERM, "scope has ended");
+    OK(lamnorm_app(e, kept[0], kept[1], &call));
+    OK(lamnorm_app(e, call, parse("1i"), &call));
+    lamnorm_node result = view(normal(call));
+    OK(lamnorm_name(e, view(result.first).first, &name));
+    HOLDS(!strcmp(name, "cons") && result.second == kept[1]);
+}
+
 int main(void) {
     e = lamnorm_engine_new();
+    OK(lamnorm_scope_begin(e));
     OK(lamnorm_constructor(e, "nil", 0, &terms[NIL]));
     OK(lamnorm_constructor(e, "cons", 2, &terms[CONS]));
     terms[FLIP] = parse("\\a b. cons b a");
     results();
     operands();
     faults();
+    keeping();
     lamnorm_engine_free(e);
     return 0;
 }
