@@ -1,18 +1,15 @@
 //! The memory of the process while one engine answers a million different queries.
 
-use std::time::Instant;
-
-use lamnorm_benches as _;
 use lamnorm_engine::{Engine, Error};
 use lamnorm_untyped::parse;
 
 const QUERIES: u64 = 1_000_000;
 
 /// The resident memory of this process, as Linux tells it.
-fn resident() -> Option<String> {
+fn resident_kib() -> Option<u64> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
     let size = status.lines().find_map(|line| line.strip_prefix("VmRSS:"))?;
-    Some(size.trim().replace("kB", "KiB"))
+    size.split_whitespace().next()?.parse().ok()
 }
 
 fn main() -> Result<(), Error> {
@@ -20,8 +17,7 @@ fn main() -> Result<(), Error> {
     let body = parse(&mut engine, r"\f x. f (f x)").expect("a term");
     let twice = engine.define("twice", body)?;
 
-    println!("| queries | engine | process | ns a query |\n|--:|--:|--:|--:|");
-    let start = Instant::now();
+    let (mut most, mut resident) = (0, Vec::new());
     for done in 1..=QUERIES {
         engine.scope(|engine| {
             let (f, x) = (engine.free(&format!("f{done}")), engine.int(done as i64));
@@ -32,14 +28,15 @@ fn main() -> Result<(), Error> {
             assert_eq!(normal, (0..4).fold(x, |x, _| engine.app(f, x)));
             engine.convertible(term, normal).map(|equal| assert!(equal))
         })?;
-        if done >= 1000 && done == 10_u64.pow(done.ilog10()) {
-            let process = resident().unwrap_or("unknown".into());
-            let nanoseconds = start.elapsed().as_nanos() / u128::from(done);
-            println!(
-                "| {done} | {} KiB | {process} | {nanoseconds} |",
-                engine.memory_bytes() >> 10
-            );
+        if done.is_multiple_of(1000) {
+            most = most.max(engine.memory_bytes() >> 10);
+            resident.extend(resident_kib().map(|kib| kib >> 10));
         }
     }
+    let mut text = format!("The engine holds at most {most} KiB");
+    if let (Some(low), Some(high)) = (resident.iter().min(), resident.iter().max()) {
+        text += &format!(", and the process from {low} to {high} MiB");
+    }
+    lamnorm_benches::page::report("flat-memory", &(text + ".\n"));
     Ok(())
 }

@@ -3,6 +3,7 @@
 //! Linking this crate makes mimalloc the global allocator, as it is in the `lamnorm` binary.
 
 pub mod figures;
+pub mod page;
 pub mod system;
 pub mod usage;
 

@@ -2,10 +2,12 @@
 //!
 //! Each run is a process of its own. It counts the CPU time and the growth of the peak memory from after
 //! parsing and the prelude. With arguments, only the programs that begin with one of them are run.
+//! `--write` puts the table of all into `docs/embedding.md`.
 
 use std::process::Command;
 
-use lamnorm_benches::system::{cpu_time, peak_kib};
+use lamnorm_benches::figures::ratio;
+use lamnorm_benches::system::{cpu_time, hardware, peak_kib};
 
 #[path = "../../../engine/examples/elaborator/syntax.rs"]
 mod syntax;
@@ -32,10 +34,24 @@ mod plain {
 }
 
 const RUNS: usize = 5;
-/// The geometric mean is of these.
-const EVERYDAY: [&str; 5] = ["small", "explicit", "stlc", "vec", "id"];
-const OTHERS: [&str; 3] = ["records", "proofs", "monads"];
-const LARGE: [&str; 5] = ["nat", "natMeta", "tree", "treeMeta", "forceTree"];
+/// Each name, and what it is.
+const PROGRAMS: [(&str, &str); 13] = [
+    ("small", "10,000 everyday definitions"),
+    ("explicit", "10,000 without implicit arguments"),
+    ("stlc", "200 encodings of a typed calculus"),
+    ("vec", "a vector of 20,000"),
+    ("id", "`id` applied to itself 20,000 times"),
+    ("records", "400 algebraic hierarchies"),
+    ("proofs", "500 developments of group theory"),
+    ("monads", "300 monadic programs"),
+    ("nat", "5,000,000, built in two ways"),
+    ("natMeta", "1,000,000, with a hole"),
+    ("tree", "two trees of depth 20"),
+    ("treeMeta", "the same, with a hole"),
+    ("forceTree", "a fold over 2^18 leaves"),
+];
+/// The geometric mean is of so many, from the first.
+const EVERYDAY: usize = 5;
 
 const PRELUDE: [&str; 2] = [
     include_str!("../../../engine/examples/elaborator/prelude.dt"),
@@ -130,22 +146,27 @@ fn main() {
         });
     }
     arguments.retain(|argument| !argument.starts_with('-'));
-    println!(
-        "| program | engine, ms | plain | speed-up | engine, MiB | plain |\n|---|--:|--:|--:|--:|--:|"
+    let mut table = String::from(
+        "| program | engine, ms | plain | speed-up | engine, MiB | plain |\n|---|--:|--:|--:|--:|--:|\n",
     );
-    let mut logarithms = Vec::new();
-    for name in EVERYDAY.into_iter().chain(OTHERS).chain(LARGE) {
+    let mut speed_ups = Vec::new();
+    for (name, about) in PROGRAMS {
         if arguments.is_empty() || arguments.iter().any(|only| name.starts_with(only)) {
             let [[time, memory], [plain_time, plain_memory]] = measure(name);
-            let speed_up = plain_time / time;
-            println!(
-                "| {name} | {time:.2} | {plain_time:.1} | {speed_up:.2} | {memory:.1} | {plain_memory:.1} |"
+            speed_ups.push(plain_time / time);
+            let (speed_up, digits) = (ratio(plain_time / time), 1 + usize::from(time < 1.0));
+            table += &format!(
+                "| `{name}`: {about} | {time:.digits$} | {plain_time:.1} | {speed_up} | {memory:.0} | {plain_memory:.0} |\n"
             );
-            logarithms.extend(EVERYDAY.contains(&name).then(|| speed_up.ln()));
         }
     }
-    if logarithms.len() == EVERYDAY.len() {
-        let mean = (logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp();
-        println!("| geometric mean of the first five | | | {mean:.2} | | |");
+    if !arguments.is_empty() {
+        return print!("{table}");
     }
+    let mean = ratio(speed_ups[..EVERYDAY].iter().product::<f64>().powf(1.0 / EVERYDAY as f64));
+    table += &format!(
+        "\nThe geometric mean of the first five is {mean}. Measured on: {}.\n",
+        hardware()
+    );
+    lamnorm_benches::page::report("elaborator", &table);
 }

@@ -13,7 +13,6 @@ use std::rc::Rc;
 use std::time::Instant;
 
 use fastrand::Rng;
-use lamnorm_benches as _;
 use lamnorm_engine::{Engine, Term, View};
 use lamnorm_untyped::{Reader, Source, parse};
 use nbe::{Nbe, Tm};
@@ -172,7 +171,9 @@ fn main() {
     let filter = std::env::args().skip(1).find(|argument| !argument.starts_with('-'));
     if filter.as_deref().is_none_or(|only| only == "rules") {
         rules::report();
-        println!();
+        if filter.is_some() {
+            return;
+        }
     }
     let mut bench = Bench::new();
     let mut reader = bench.reader.clone();

@@ -42,9 +42,9 @@ fn load() -> (Engine, Vec<(String, Term)>) {
     (engine, runs)
 }
 
+/// The nanoseconds of a step, in the best of some runs on new engines.
 pub fn report() {
-    println!("ns a step, the best of {ROUNDS} runs on new engines\n");
-    println!("| computation | steps | native | interpreted |\n|---|--:|--:|--:|");
+    let mut table = String::from("| computation | native | interpreted |\n|---|--:|--:|\n");
     for (position, (name, _)) in load().1.into_iter().enumerate() {
         let [native, interpreted] = [true, false].map(|native| {
             let runs = (0..ROUNDS).map(|_| {
@@ -58,6 +58,7 @@ pub fn report() {
         });
         let [fast, slow] = [native, interpreted]
             .map(|stats| stats.elapsed.as_nanos() as f64 / stats.beta_steps as f64);
-        println!("| {name} | {} | {fast:.1} | {slow:.1} |", native.beta_steps);
+        table += &format!("| {name} | {fast:.1} | {slow:.1} |\n");
     }
+    lamnorm_benches::page::report("rules", &table);
 }

@@ -11,7 +11,6 @@ mod hoas;
 mod job;
 mod machine;
 mod ocaml;
-mod page;
 mod process;
 mod programs;
 mod race;
@@ -31,11 +30,11 @@ use std::{env, fs};
 use anyhow::{Context, Result, ensure};
 use clap::{Parser, ValueEnum};
 use lamnorm_benches::figures::seconds;
+use lamnorm_benches::page::Page;
 use lamnorm_benches::system::build_binary;
 
 use contest::Contest;
 use job::Job;
-use page::Page;
 
 /// Measures lamnorm beside other normalizers and by itself.
 ///
@@ -174,7 +173,7 @@ fn compare(args: &Args) -> Result<bool> {
     }
 
     let writes = bundled && args.peers.is_empty() && !args.no_write;
-    let mut page = Page::open(writes)?;
+    let mut page = Page::open("performance", writes)?;
     let mut agreed = true;
     if let Some(contest) = contest {
         let rows;
