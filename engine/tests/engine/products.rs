@@ -130,12 +130,15 @@ fn a_computation_of_any_length_keeps_names_and_domains() {
 fn the_same_code_keeps_its_different_domains() {
     for mut world in World::optimizing() {
         let (f, x) = (world.var(1), world.var(0));
-        let body = world.apps(f, [x, x, x, x, x, x, x, x]);
+        let body = world.apps(f, [x; 100]);
         let functions = ["A", "B", "A", "C"].map(|name| {
             let domain = world.free(name);
-            world.lam_as(None, Some(domain), body)
+            // `λy. f (λ(x : domain). y x … x)`
+            let inner = world.lam_as(None, Some(domain), body);
+            let call = world.app(f, inner);
+            world.lam(call)
         });
-        let all = world.apps(x, functions.into_iter().cycle().take(200));
+        let all = world.apps(x, functions.into_iter().cycle().take(40));
         let function = world.lam(all);
         let (symbol, head) = (world.define("all", function).unwrap(), world.free("f"));
         world.bind("all", symbol);
