@@ -21,7 +21,7 @@ pub(crate) use environment::Lookup;
 pub(crate) use identity::Identities;
 pub(crate) use object::{BlockId, Header, Kind, Layout};
 pub(crate) use reference::{Era, Ref};
-pub(crate) use stack::{Frame, Held, Label, Stack};
+pub(crate) use stack::{Frame, Label, RootStack, Stack};
 
 use crate::Tuning;
 use crate::library::variable::Level;

@@ -11,9 +11,10 @@
 //! assert_eq!(engine.normalize(power), Ok(four));
 //! ```
 //!
-//! For a type checker there are [values](value), [definitions](Engine::define),
-//! [rewrite rules](Engine::add_rewrite) and [scopes](Engine::scope). For streaming there is the
-//! [`Session`], and for threads the [`Library`]. Every call runs on a thread with 96 KiB of stack, however deep its terms.
+//! For a type checker there are [values](value), [definitions](Engine::define), [rewrite
+//! rules](Engine::add_rewrite) and [scopes](Engine::scope). For streaming there is the [`Session`], and
+//! for threads the [`Library`]. Every call runs on a thread with 96 KiB of stack, however deep its
+//! terms.
 //!
 //! The cargo feature `native` compiles hot code to machine code, on Unix for x86-64 and aarch64. It
 //! makes long queries several times faster.

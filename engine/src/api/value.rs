@@ -379,10 +379,10 @@ impl Engine {
                 return Ok(None);
             }
             let glued = machine.heap.glued(machine.current);
-            machine.held.push(glued.spine);
+            machine.roots.push(glued.spine);
             machine.current = glued.next;
             evaluator.comparer.evaluate(machine, terms, Level::FIRST.deeper(bound))?;
-            let (before, after, heap) = (machine.held.pop(), machine.current, &machine.heap);
+            let (before, after, heap) = (machine.roots.pop(), machine.current, &machine.heap);
             let parts = |spine| heap.arguments(spine).map(|part| heap.resolve(part).address());
             let is_stuck = heap.kind(after) == Kind::Call
                 && heap.equal_at_sight(heap.head(before).0, heap.head(heap.rigid(after)).0)
@@ -396,7 +396,7 @@ impl Engine {
     /// Whether two values are convertible. It solves no metavariable.
     ///
     /// The same term in the same environment is seen to be so at once. Applications of one symbol
-    /// are compared by their arguments and by their unfoldings, in turns, so the cheaper way decides.
+    /// are compared by their arguments and by their unfoldings, in time slices, so the cheaper way decides.
     #[inline]
     pub fn equal(&mut self, left: Value, right: Value) -> Result<bool, Error> {
         Ok(self.are_alike(left, right)
@@ -435,7 +435,7 @@ impl Engine {
     fn compare(&mut self, left: Value, right: Value) -> Result<bool, Stop> {
         let (sides, depth) = self.sides(left, right);
         self.run(|evaluator, store, symbols| {
-            sides.into_iter().for_each(|side| evaluator.machine.held.push(side));
+            sides.into_iter().for_each(|side| evaluator.machine.roots.push(side));
             let terms = Terms { store, symbols };
             evaluator.comparer.convertible_in_depth(&mut evaluator.machine, terms, depth)
         })
@@ -458,7 +458,7 @@ impl Engine {
             return Err(Error::Escape { level: depth.0 - Level::FIRST.0 - 1 });
         }
         let found = self.run(|evaluator, store, symbols| {
-            sides.into_iter().for_each(|side| evaluator.machine.held.push(side));
+            sides.into_iter().for_each(|side| evaluator.machine.roots.push(side));
             evaluator.difference(store, symbols, Level::FIRST.deeper(env.len()))
         })?;
         Ok(found.map(|found| self.publish(found)))

@@ -34,7 +34,7 @@ pub struct Tuning {
     pub(crate) promotion_credit: i64,
     /// The work for which conversion compares the arguments of a symbol, before its unfoldings get their
     /// first time slice. Most comparisons of arguments end within it.
-    pub(crate) first_turn: u64,
+    pub(crate) first_slice: u64,
     /// Whether the heap and the memo table are checked after each collection.
     pub(crate) audit: bool,
     /// A seed for collecting at random moments.
@@ -68,7 +68,7 @@ impl Tuning {
         bounds: Bounds { depth: 250, nodes: 1 << 20 },
         promotion: 200,
         promotion_credit: 0,
-        first_turn: 256,
+        first_slice: 256,
         audit: false,
         erratic: None,
         memo_credit: -256,
@@ -114,7 +114,7 @@ impl Tuning {
             cold_steps: 0,
             promotion: 3,
             promotion_credit: 1 << 40,
-            first_turn: 2,
+            first_slice: 2,
             audit: true,
             memo_credit: 1 << 40,
             heat: 6,

@@ -86,8 +86,9 @@ pub(crate) enum Exit {
 pub(crate) struct Block {
     /// That of its closures.
     pub(crate) layout: Layout,
-    /// A block with the same code, which stands for both when closures are compared.
-    pub(crate) twin: BlockId,
+    /// The first block with the same code. Closures are compared by it, so that those of two copies of a
+    /// function are seen to be equal.
+    pub(crate) canonical: BlockId,
     /// The number of parameters; 0 for a thunk.
     pub(crate) arity: u32,
     /// A bit for each of the first parameters, set if the code never mentions it.
@@ -135,7 +136,7 @@ impl Block {
     pub(crate) fn vacant() -> Self {
         Block {
             layout: Layout { header: Header::HOLE, size: 0 },
-            twin: BlockId::FIRST,
+            canonical: BlockId::FIRST,
             arity: 0,
             ignored: 0,
             steps: 0,
@@ -253,11 +254,11 @@ impl Code {
         self.blocks.try_reserve(blocks.saturating_sub(self.vacant.len())).or(Err(Stop::Memory))
     }
 
-    /// Adds `block` to `unit`, and gives it its number. Without `twin`, it stands for itself.
+    /// Adds `block` to `unit`, and gives it its number. Without `canonical`, it stands for itself.
     pub(crate) fn add(
         &mut self,
         mut block: Block,
-        twin: Option<BlockId>,
+        canonical: Option<BlockId>,
         unit: &mut Unit,
     ) -> Layout {
         self.owned_bytes += block.owned_bytes();
@@ -265,8 +266,8 @@ impl Code {
             self.blocks.push(Block::vacant());
             BlockId(self.end() as u32 - 1)
         });
-        (block.layout.header, block.twin) =
-            (block.layout.header.with_block(id), twin.unwrap_or(id));
+        (block.layout.header, block.canonical) =
+            (block.layout.header.with_block(id), canonical.unwrap_or(id));
         unit.blocks.push(id);
         let layout = block.layout;
         *self.block_mut(id) = block;

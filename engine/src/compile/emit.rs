@@ -48,7 +48,8 @@ pub(super) fn emit(
     let mut sources = vec![Source::from_static(Heap::EMPTY); program.vars as usize];
     sources[TUPLE as usize] = Source::from_static(Heap::TUPLE);
     let root = Let { var: UNUSED, value: Value::Thunk(program.body), centre: NO_CENTRE };
-    let twins = Twins { heeds_origins: prepared.settings.annotations, ..Twins::default() };
+    let canonicals =
+        Canonicals { heeds_origins: prepared.settings.annotations, ..Canonicals::default() };
     let glues = matches!(prepared.subject, Subject::Sides(..));
     let (origins, profiled) = (&program.origins, prepared.settings.profile);
     for binding in
@@ -56,7 +57,7 @@ pub(super) fn emit(
     {
         sources[binding.var as usize] = Source::from_static(output.new_cell());
     }
-    Emitter { output, allowance, captures, origins, profiled, sources, twins, glues }.closure(
+    Emitter { output, allowance, captures, origins, profiled, sources, canonicals, glues }.closure(
         &root,
         &captures.root,
         true,
@@ -66,25 +67,27 @@ pub(super) fn emit(
 /// Finds blocks with the same code, so that conversion and the memo table can see that two closures
 /// are the same without running them.
 #[derive(Default)]
-struct Twins {
+struct Canonicals {
     /// Whether origins are annotations, which are a part of what is read back.
     heeds_origins: bool,
     /// The first block with each hash of a description.
     first: IdMap<u64, Header>,
     scratch: [Vec<u64>; 2],
-    /// The twin of each static function.
+    /// The canonical block of each static function.
     functions: IdMap<Ref, BlockId>,
     /// The static symbols that may reduce.
     symbols: IdMap<Ref, ()>,
 }
 
-impl Twins {
+impl Canonicals {
     /// Writes all that the meaning of `block` depends on.
     fn describe(&self, block: &Block, code: &Code, words: &mut Vec<u64>) {
         let pair = |high: u32, low: u32| u64::from(high) << 32 | u64::from(low);
         let source = |source: &Source| match source.local() {
             Ok(local) => pair(0, local as u32),
-            Err(cell) => self.functions.get(&cell).map_or(pair(1, cell.0), |twin| pair(2, twin.0)),
+            Err(cell) => {
+                self.functions.get(&cell).map_or(pair(1, cell.0), |canonical| pair(2, canonical.0))
+            }
         };
         let exit = match &block.exit {
             Exit::Enter(head) => source(head),
@@ -97,7 +100,7 @@ impl Twins {
         words.extend([closure, pair(block.arity, 2 * count + u32::from(block.recursive)), exit]);
         words.extend(block.allocations.iter().map(|allocation| match allocation.layout.header {
             Header::NEUTRAL => 0,
-            header => pair(code.block(header).twin.0, allocation.fields),
+            header => pair(code.block(header).canonical.0, allocation.fields),
         }));
         words.extend(block.sources.iter().map(source));
         if self.heeds_origins {
@@ -105,16 +108,16 @@ impl Twins {
         }
     }
 
-    /// Adds `block` to `code`, as the twin of an earlier one if there is one.
+    /// Adds `block` to `code`, with an earlier one of the same code as its canonical block, if there is one.
     fn add(&mut self, block: Block, code: &mut Code, unit: &mut Unit) -> Layout {
         let [mut words, mut others] = std::mem::take(&mut self.scratch);
         self.describe(&block, code, &mut words);
         let hash = words.iter().fold(0, |hash, &word| mix(hash, word));
-        let twin = self.first.get(&hash).filter(|&&first| {
+        let canonical = self.first.get(&hash).filter(|&&first| {
             self.describe(code.block(first), code, &mut others);
             others == words
         });
-        let layout = code.add(block, twin.map(|twin| twin.block()), unit);
+        let layout = code.add(block, canonical.map(|canonical| canonical.block()), unit);
         self.first.entry(hash).or_insert(layout.header);
         self.scratch = [words, others];
         layout
@@ -130,7 +133,7 @@ struct Emitter<'a, 't, 'o> {
     profiled: bool,
     /// Where the block that is being emitted finds each variable.
     sources: Vec<Source>,
-    twins: Twins,
+    canonicals: Canonicals,
     /// Whether it emits the sides of a conversion.
     glues: bool,
 }
@@ -208,7 +211,7 @@ impl Emitter<'_, '_, '_> {
         let unused = |(position, &var)| u32::from(!self.captures.is_live(var)) << position;
         let ignored = (0..32_u32).zip(parameters).map(unused).sum();
         let applies_symbol = matches!(exit, Exit::Enter(head)
-            if head.local().is_err_and(|head| self.twins.symbols.contains_key(&head)));
+            if head.local().is_err_and(|head| self.canonicals.symbols.contains_key(&head)));
         let origin = |var| self.origins.get(var).copied().unwrap_or_default();
         let origins =
             if self.origins.is_empty() { &[] } else { parameters }.iter().map(origin).collect();
@@ -236,7 +239,7 @@ impl Emitter<'_, '_, '_> {
         let Output { code, unit, .. } = &mut self.output;
         let bytes = 3 * (size_of::<Block>() + size_of_val(&*block.sources));
         self.allowance.spend(1 + block.sources.len() / 4, bytes);
-        self.twins.add(block, code, unit)
+        self.canonicals.add(block, code, unit)
     }
 
     /// The layout of `value`, if that needs no code of its own.
@@ -279,7 +282,7 @@ impl Emitter<'_, '_, '_> {
         if let Value::Constant(term, _) = binding.value {
             let may_reduce = self.output.statics.set_constant(cell, term);
             if may_reduce && self.glues {
-                self.twins.symbols.insert(cell, ());
+                self.canonicals.symbols.insert(cell, ());
             }
             return;
         }
@@ -303,7 +306,7 @@ impl Emitter<'_, '_, '_> {
         if header.kind() == Kind::Thunk {
             self.output.unit.has_thunks = true;
         } else {
-            self.twins.functions.insert(cell, self.output.code.block(header).twin);
+            self.canonicals.functions.insert(cell, self.output.code.block(header).canonical);
         }
     }
 }

@@ -12,7 +12,7 @@ use std::mem;
 use std::ops::Range;
 
 use super::view::offset;
-use super::{CELL, Header, Heap, Held, Label, RESERVED, Ref, SLACK, Stack, fields_at};
+use super::{CELL, Header, Heap, Label, RESERVED, Ref, RootStack, SLACK, Stack, fields_at};
 use crate::Stop;
 use crate::base::reserve::reserve;
 
@@ -23,9 +23,9 @@ const MAX_WORDS: usize = 1 << 31;
 pub(crate) struct Roots<'a> {
     pub(crate) current: &'a mut Ref,
     pub(crate) stack: &'a mut Stack,
-    pub(crate) held: &'a mut Held,
-    pub(crate) positions: &'a mut Held,
-    pub(crate) handles: &'a mut Held<Label>,
+    pub(crate) held: &'a mut RootStack,
+    pub(crate) positions: &'a mut RootStack,
+    pub(crate) handles: &'a mut RootStack<Label>,
 }
 
 impl Heap {

@@ -209,7 +209,7 @@ pub(crate) struct Label {
 
 /// References that read-back, conversion or the host hold while the machine runs, each with a label.
 #[derive(Default)]
-pub(crate) struct Held<L = ()> {
+pub(crate) struct RootStack<L = ()> {
     refs: Vec<(u32, L)>,
     /// Nothing below this position points into the nursery.
     scanned: usize,
@@ -218,14 +218,14 @@ pub(crate) struct Held<L = ()> {
     pub(super) era: Era,
 }
 
-impl Held {
+impl RootStack {
     #[inline(always)]
     pub(crate) fn push(&mut self, object: Ref) {
         self.push_labelled(object, ());
     }
 }
 
-impl<L: Copy> Held<L> {
+impl<L: Copy> RootStack<L> {
     /// Drops what the present operation holds. Says whether that was all.
     #[inline(always)]
     pub(crate) fn unwind(&mut self) -> bool {

@@ -29,7 +29,8 @@ pub enum SymbolKind {
     Constructor,
     /// From [`Engine::eliminator`](crate::Engine::eliminator).
     Eliminator,
-    /// From [`Engine::primitive`](crate::Engine::primitive) or [`Engine::host_primitive`](crate::Engine::host_primitive).
+    /// From [`Engine::primitive`](crate::Engine::primitive) or
+    /// [`Engine::host_primitive`](crate::Engine::host_primitive).
     Primitive,
     /// From [`Engine::declare`](crate::Engine::declare).
     Declared,

@@ -39,8 +39,8 @@ impl Term {
         TermId((self.0.get() >> 33) as u32)
     }
 
-    /// A number below [`Engine::term_count`](crate::Engine::term_count), for tables beside the engine. A term's subterms
-    /// have smaller numbers.
+    /// A number below [`Engine::term_count`](crate::Engine::term_count), for tables beside the engine.
+    /// A term's subterms have smaller numbers.
     ///
     /// ```
     /// # let mut engine = lamnorm_engine::Engine::new();

@@ -15,7 +15,7 @@ impl Level {
     /// The first variable that a query binds. The variables of its context lie below.
     pub(crate) const FIRST: Level = Level(1 << 27);
     /// From here up are the variables with which patterns look under binders. Each is used once.
-    pub(crate) const FIRST_PROBE: Level = Level(1 << 29);
+    pub(crate) const FIRST_EIGENVARIABLE: Level = Level(1 << 29);
     /// No variable has a level this high.
     pub(crate) const END: Level = Level(1 << 30);
 

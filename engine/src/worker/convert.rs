@@ -4,8 +4,8 @@
 //! The pair under comparison is on top of the machine's held references, and the pairs that wait lie
 //! below it. A pair's *height* is the number of those.
 
-mod anchor;
 mod chain;
+mod choice;
 mod entry;
 mod explain;
 mod flexible;
@@ -23,7 +23,7 @@ use crate::library::store::{self, TermId};
 use crate::library::variable::Level;
 use crate::worker::machine::{FEW_PARTS, Halt, Machine, PARTS, Terms};
 use crate::worker::memo::{self, Memo, Subject};
-use anchor::Anchors;
+use choice::Choices;
 use explain::Explanation;
 
 /// The moves between two looks at the limits.
@@ -35,7 +35,7 @@ pub(crate) struct Tables {
     memo: Memo,
     /// The depth of each pair that waits.
     waiting: Vec<Level>,
-    anchors: Anchors,
+    choices: Choices,
     /// Whether equality is βη-equality.
     pub(crate) eta: bool,
     /// Present while the host is being asked.
@@ -48,10 +48,10 @@ pub(crate) enum Outcome {
     Decided(bool),
     /// The host is to be asked about the last two objects that the machine holds, at this depth.
     Asks(Level),
-    /// One of those two has an unsolved metavariable at its head. A guess is not worth much work.
+    /// One of those two has an unsolved metavariable at its head. A speculation is not worth much work.
     Flexible {
         depth: Level,
-        is_guess: bool,
+        is_speculative: bool,
     },
 }
 
@@ -94,7 +94,7 @@ struct State {
     /// The side that the machine has last been given.
     running: usize,
     moves: u64,
-    /// The count of moves at which to look at the limits or the anchors, and at which the limits
+    /// The count of moves at which to look at the limits or the choice points, and at which the limits
     /// were last looked at.
     next_check: u64,
     polled: u64,
@@ -136,15 +136,15 @@ impl Comparison<'_> {
                 Verdict::Different => self.backtrack(),
                 Verdict::Ask => return Ok(Outcome::Asks(self.state.depth)),
                 Verdict::Flexible => {
-                    let is_guess = self.tables.anchors.is_tentative();
-                    return Ok(Outcome::Flexible { depth: self.state.depth, is_guess });
+                    let is_speculative = self.tables.choices.is_tentative();
+                    return Ok(Outcome::Flexible { depth: self.state.depth, is_speculative });
                 }
                 Verdict::Rigid => self.compare_rigidly(),
                 Verdict::Final(equal) => return Ok(Outcome::Decided(equal)),
             };
             verdict = match outcome {
                 Ok(verdict) => verdict,
-                Err(Halt::Question) => self.ask(),
+                Err(Halt::Condition) => self.ask(),
                 Err(Halt::Alarm) => self.interrupt()?,
                 Err(halt) => return Err(halt),
             };
@@ -159,7 +159,7 @@ impl Comparison<'_> {
     /// One side of the pair: 0 is the left.
     #[inline(always)]
     fn side(&self, side: usize) -> Ref {
-        self.machine.heap.resolve(self.machine.held.get(self.machine.held.len() - 2 + side))
+        self.machine.heap.resolve(self.machine.roots.get(self.machine.roots.len() - 2 + side))
     }
 
     #[inline(always)]
@@ -169,7 +169,7 @@ impl Comparison<'_> {
 
     #[inline(always)]
     fn set(&mut self, side: usize, object: Ref) {
-        self.machine.held.replace(self.machine.held.len() - 2 + side, object);
+        self.machine.roots.replace(self.machine.roots.len() - 2 + side, object);
     }
 
     #[inline(always)]
@@ -182,8 +182,8 @@ impl Comparison<'_> {
     #[inline(always)]
     fn push(&mut self, [left, right]: [Ref; 2]) {
         self.tables.waiting.push(self.state.depth);
-        self.machine.held.push(left);
-        self.machine.held.push(right);
+        self.machine.roots.push(left);
+        self.machine.roots.push(right);
         if self.state.is_hosted {
             self.machine.positions.push(self.position());
         }
@@ -197,7 +197,7 @@ impl Comparison<'_> {
         }
         self.state.depth = self.tables.waiting[height];
         self.tables.waiting.truncate(height);
-        self.machine.held.truncate(self.state.base + 2 * height + 2);
+        self.machine.roots.truncate(self.state.base + 2 * height + 2);
     }
 
     /// Drops the present pair, which is equal.
@@ -207,7 +207,7 @@ impl Comparison<'_> {
         self.conclude_above(height, true)?;
         self.drop_to(height);
         self.tables.memo.earn_for_branch(&mut self.state.unmemoized);
-        if self.tables.anchors.is_at(height) {
+        if self.tables.choices.is_at(height) {
             return self.succeed();
         }
         if let Some(explanation) = &mut self.explanation {
@@ -233,7 +233,7 @@ impl Comparison<'_> {
         self.state.moves += 1;
         if self.state.moves >= self.state.next_check {
             self.poll()?;
-            if let Some(verdict) = self.attend_to_anchors()? {
+            if let Some(verdict) = self.attend_to_choices()? {
                 return Ok(verdict);
             }
         }
@@ -434,8 +434,8 @@ impl Comparison<'_> {
         self.machine.meter.elsewhere.conversion = self.tables.bytes();
         let (room, limit) = (2 * POLL as usize, self.machine.meter.memory_left(0));
         reserve(&mut self.tables.waiting, room, limit)?;
-        self.machine.held.reserve(2 * room, limit)?;
-        self.tables.anchors.reserve(room, limit)?;
+        self.machine.roots.reserve(2 * room, limit)?;
+        self.tables.choices.reserve(room, limit)?;
         let more =
             self.tables.memo.reserve(POLL as usize, &mut self.machine.heap.identities, limit)?;
         Ok(self.machine.check_walk(moves, self.height(), more, self.terms)?)

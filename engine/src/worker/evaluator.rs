@@ -64,7 +64,7 @@ impl Evaluator {
         };
         let mut parts = [TermId::NONE; 2];
         for part in parts.iter_mut().rev() {
-            self.machine.current = self.machine.held.pop();
+            self.machine.current = self.machine.roots.pop();
             *part = self.read_back(store, symbols, Reach::Nothing, Context::at(mismatch.depth))?;
         }
         Ok(Some(Found { parts, binders: mismatch.depth.0 - depth.0, path: mismatch.path }))

@@ -43,15 +43,15 @@ pub(crate) fn launch_sides(
             machine.current = machine.launch(&entry)?;
             machine.run(terms)?;
             let right = machine.heap.application(machine.current);
-            machine.held.push(machine.heap.application(right.function).argument);
-            machine.held.push(right.argument);
+            machine.roots.push(machine.heap.application(right.function).argument);
+            machine.roots.push(right.argument);
             return Ok(());
         }
         tier = Tier::Stored;
     }
     for side in sides {
         let object = launch(machine, side, tier, terms)?;
-        machine.held.push(object);
+        machine.roots.push(object);
     }
     Ok(())
 }

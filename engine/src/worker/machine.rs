@@ -4,7 +4,7 @@
 //! steps those are the only roots, so it can collect, halt or change tier at any step.
 //!
 //! Read-back and conversion set [`Machine::current`], call [`Machine::run`], and look at the result
-//! on the heap. What they need later they keep in [`Machine::held`]. The stack, the code and the tiers are
+//! on the heap. What they need later they keep in [`Machine::roots`]. The stack, the code and the tiers are
 //! private, so all that they can ask about a closure is in `closure` and `alike`.
 
 mod alike;
@@ -46,7 +46,7 @@ pub(crate) use walk::CLOSURE_WORDS;
 
 use crate::attribution::Profiler;
 use crate::compile::code::{Code, NO_CENTRE};
-use crate::heap::{Heap, Held, Kind, Ref, Stack};
+use crate::heap::{Heap, Kind, Ref, RootStack, Stack};
 #[cfg(native)]
 use crate::jit::{CodeSpace, Native};
 use crate::library::store::{Store, TermId};
@@ -120,8 +120,8 @@ pub(crate) struct Machine {
     /// Whether a symbol at the head gives a glued value, and does not unfold.
     pub(crate) folding: bool,
     pub(crate) meter: Meter,
-    /// What read-back and conversion hold.
-    pub(crate) held: Held,
+    /// The references that read-back and conversion need again after a run.
+    pub(crate) roots: RootStack,
     pub(crate) positions: Positions,
     /// What the host holds.
     pub(crate) handles: Handles,
@@ -159,7 +159,7 @@ impl Machine {
         Machine {
             heap,
             stack: Stack::new(),
-            held: Held::default(),
+            roots: RootStack::default(),
             positions: Positions::default(),
             handles: Handles::default(),
             metas: Metas::default(),
@@ -279,7 +279,7 @@ impl Machine {
     /// Pushes `count` new variables from `depth` up, as arguments for the current object.
     #[inline]
     pub(crate) fn push_variables(&mut self, depth: Level, count: usize) -> Result<(), Stop> {
-        if count >= (Level::FIRST_PROBE.0 - depth.0) as usize {
+        if count >= (Level::FIRST_EIGENVARIABLE.0 - depth.0) as usize {
             return Err(Stop::Handles);
         }
         self.reserve(2 * count, count)?;

@@ -6,7 +6,7 @@
 
 use super::spot::CONVERSION_FUEL;
 use crate::base::pair::Pair;
-use crate::heap::{Held, Ref};
+use crate::heap::{Ref, RootStack};
 use crate::library::store::Store;
 use crate::library::symbol::Symbols;
 use crate::library::variable::Level;
@@ -57,24 +57,24 @@ impl Evaluator {
         (store, symbols): (&mut Store, &Symbols),
         solves_patterns: bool,
     ) -> Result<Result<bool, Question>, Halt> {
-        let sides = |held: &Held| [2, 1].each(|back| held.get(held.len() - back));
+        let sides = |held: &RootStack| [2, 1].each(|back| held.get(held.len() - back));
         let (depth, pattern) = loop {
             let machine = &mut self.machine;
             match outcome {
                 Outcome::Decided(equal) => return Ok(Ok(equal)),
                 Outcome::Asks(depth) if machine.sees_solutions() => break (depth, None),
                 Outcome::Asks(depth) => {
-                    break (machine.name_probes(depth, Terms { store, symbols })?, None);
+                    break (machine.name_eigenvariables(depth, Terms { store, symbols })?, None);
                 }
                 Outcome::Flexible { depth, .. } if !solves_patterns => break (depth, None),
-                Outcome::Flexible { depth, is_guess } => {
-                    let sides = sides(&machine.held);
+                Outcome::Flexible { depth, is_speculative } => {
+                    let sides = sides(&machine.roots);
                     if !self.on_the_spot((store, symbols), CONVERSION_FUEL, |spot| {
                         spot.solve(sides, depth)
                     })? {
                         break (
                             depth,
-                            Some(if is_guess { Reach::Beta } else { Reach::Everything }),
+                            Some(if is_speculative { Reach::Beta } else { Reach::Everything }),
                         );
                     }
                 }
@@ -82,7 +82,7 @@ impl Evaluator {
             let terms = Terms { store, symbols };
             outcome = self.comparer.resume(&mut self.machine, terms, Reply::Decided(true))?;
         };
-        let sides = sides(&self.machine.held);
+        let sides = sides(&self.machine.roots);
         // The handles of the sides come before any mark of the host.
         self.park(self.machine.metas.stamp + 1);
         Ok(Err(Question { sides, depth, pattern }))

@@ -98,7 +98,7 @@ impl Tables {
         );
         machine.folding = reach == Reach::Beta;
         let mut reader = Reader {
-            base: machine.held.len(),
+            base: machine.roots.len(),
             follows_heads: reach == Reach::Everything && machine.calls_once(),
             machine,
             comparer,
@@ -278,7 +278,7 @@ impl Reader<'_> {
         if !heap.kind(function).is_leaf() {
             let small = heap.applies_leaf(function);
             self.push(Frame::Argument);
-            self.machine.held.push(argument);
+            self.machine.roots.push(argument);
             self.machine.current = function;
             return Ok(small);
         }
@@ -368,9 +368,9 @@ impl Reader<'_> {
                 }
                 Some(frame @ (Frame::Argument | Frame::Application)) => {
                     self.push(Frame::Function(term));
-                    self.machine.current = self.machine.held.pop();
+                    self.machine.current = self.machine.roots.pop();
                     if let Frame::Application = frame {
-                        self.machine.held.pop();
+                        self.machine.roots.pop();
                     }
                     return Ok(None);
                 }
@@ -440,7 +440,7 @@ impl Reader<'_> {
         }
         let limit = meter.memory_left(0);
         reserve(&mut self.tables.frames, 2 * moves, limit)?;
-        self.machine.held.reserve(2 * moves, limit)?;
+        self.machine.roots.reserve(2 * moves, limit)?;
         if self.machine.may_spare_steps() {
             self.tables
                 .remembered

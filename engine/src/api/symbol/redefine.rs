@@ -44,7 +44,8 @@ impl Engine {
         self.replace_bodies(&[(symbol, body)])
     }
 
-    /// Gives definitions these `bodies`. It looks for a circle only once all are in place, since one may break the circle of another.
+    /// Gives definitions these `bodies`. It looks for a circle only once all are in place, since one
+    /// may break the circle of another.
     pub(crate) fn replace_bodies(&mut self, bodies: &[(SymbolId, TermId)]) -> Result<(), Error> {
         let (before, mut seen) = (self.symbols.extent(), IdMap::default());
         bodies.iter().for_each(|&(symbol, body)| self.symbols.redefine(symbol, body));

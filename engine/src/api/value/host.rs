@@ -48,8 +48,8 @@ pub trait Host {
     type Error: From<Error>;
 
     /// Decides about two values that conversion is about to call different: their heads differ, or some
-    /// of their arguments do, or one is a [metavariable](Engine::meta) that it has not solved. If the answer is [`Answer::Different`], it
-    /// is asked next about the applications around them.
+    /// of their arguments do, or one is a [metavariable](Engine::meta) that it has not solved. If the
+    /// answer is [`Answer::Different`], it is asked next about the applications around them.
     ///
     /// It may use the engine, for conversions too, and may solve metavariables. It may not add a rule,
     /// commit, call [`Engine::start_values`], or go back to a mark that is older than the call. The values
@@ -78,7 +78,7 @@ pub enum Answer {
     /// They are not.
     Different,
     /// They are equal just if these two are, which lie in the same position. Conversion goes on with
-    /// them, within its own stack, turns and limits.
+    /// them, within its own stack, time slices and limits.
     Compare(Value, Value),
     /// It cannot be known yet. They count as equal, and [`Engine::take_postponed`] gives them back.
     /// But they count as different where that makes conversion try another way: in the arguments of
@@ -194,7 +194,7 @@ impl Engine {
     ) -> Result<Result<bool, Question>, Stop> {
         self.run(|evaluator, store, symbols| {
             let (machine, terms) = (&mut evaluator.machine, Terms { store, symbols });
-            sides.into_iter().for_each(|side| machine.held.push(side));
+            sides.into_iter().for_each(|side| machine.roots.push(side));
             machine.positions.push(position);
             let outcome = evaluator.comparer.begin_hosted(machine, terms, depth)?;
             evaluator.verdict(outcome, (store, symbols), solves_patterns)
@@ -299,7 +299,7 @@ impl Engine {
                             return Ok(Ok(machine.current));
                         }
                         Ok(()) => {}
-                        Err(Halt::Question) => {
+                        Err(Halt::Condition) => {
                             let question = (machine.ask(), machine.folding);
                             evaluator.park(stamp);
                             return Ok(Err(question));

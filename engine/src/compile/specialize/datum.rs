@@ -1,7 +1,7 @@
 //! Knowing data in the text of a program, by its form.
 
 use super::Failure;
-use super::graph::{Graph, Shape};
+use super::graph::{Graph, Object};
 use super::reduce::Reducer;
 use crate::base::hash::IdMap;
 use crate::library::store::{Syntax, TermId};
@@ -9,7 +9,7 @@ use crate::library::symbol::Meaning;
 use crate::library::variable::Index;
 
 /// The moves in which a function has to show that it builds data.
-const PROBE: u64 = 256;
+const TRIAL: u64 = 256;
 
 /// How much of a term is data.
 #[derive(Clone, Copy, Default)]
@@ -81,7 +81,7 @@ impl Data {
 
     /// The `aⱼ` of `λx₁ … xₙ. xᵢ a₁ … aₖ`, unless they are known to mention a parameter.
     fn fields(term: TermId, reducer: &mut Reducer<'_>) -> Option<Vec<TermId>> {
-        reducer.restart(PROBE);
+        reducer.restart(TRIAL);
         let (binders, body) = reducer.selection(term).ok()??;
         let is_field = |&argument: &TermId| {
             let indices = reducer.store.node(argument).loose_indices();
@@ -112,17 +112,19 @@ impl Data {
 }
 
 fn probe(head: TermId, count: usize, reducer: &mut Reducer<'_>) -> Result<bool, Failure> {
-    reducer.restart(PROBE);
+    reducer.restart(TRIAL);
     let function = reducer.close(head, Graph::EMPTY);
     let fields: Vec<_> = (0..count).map(|_| reducer.graph.variable()).collect();
     let mut value = reducer.evaluate(function, &fields)?;
-    while let Shape::Closure(..) = reducer.graph[value].shape {
+    while let Object::Closure(..) = reducer.graph[value].object {
         let branch = reducer.graph.variable();
         value = reducer.evaluate(value, &[branch])?;
     }
     let head = reducer.spine(value).0;
-    Ok(match reducer.graph[head].shape {
-        Shape::Constant(term) => matches!(reducer.meaning(term), Some(Meaning::Constructor { .. })),
+    Ok(match reducer.graph[head].object {
+        Object::Constant(term) => {
+            matches!(reducer.meaning(term), Some(Meaning::Constructor { .. }))
+        }
         _ => !fields.contains(&head),
     })
 }

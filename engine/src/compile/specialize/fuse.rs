@@ -9,7 +9,7 @@
 //! which is folded to a call of the first square.
 
 use super::Failure;
-use super::graph::{CALLED, Graph, Id, NO_CENTRE, OPEN, Shape, TRIED};
+use super::graph::{CALLED, Graph, Id, NO_CENTRE, OPEN, Object, TRIED};
 use super::reduce::Reducer;
 use crate::base::hash::IdMap;
 use crate::library::store::{Syntax, TermId};
@@ -69,8 +69,8 @@ impl Reducer<'_> {
         self.allowed = self.moves + MOVES;
         let value = self.evaluate(root, &[])?;
         self.fuse(value, self.graph[value].flags | CALLED)?;
-        match self.graph[value].shape {
-            Shape::Closure(fused, _) if self.graph[value].level > 0 => Ok(fused),
+        match self.graph[value].object {
+            Object::Closure(fused, _) if self.graph[value].level > 0 => Ok(fused),
             _ => Err(Failure::Grows),
         }
     }
@@ -105,7 +105,8 @@ impl Reducer<'_> {
     /// If `id` is a call of a closed function that has not been made: that function, and the argument.
     fn as_call(&mut self, id: Id) -> Result<Option<(TermId, Id)>, Failure> {
         let node = self.graph[id];
-        let (Shape::Thunk(term, environment), Graph::UNEVALUATED) = (node.shape, node.value) else {
+        let (Object::Thunk(term, environment), Graph::UNEVALUATED) = (node.object, node.value)
+        else {
             return Ok(None);
         };
         let Syntax::App(function, argument) = self.store.syntax(term) else { return Ok(None) };
@@ -136,7 +137,7 @@ impl Reducer<'_> {
 
     /// Replaces `closure` by its normal form, if its body is a call of a closed function.
     fn replace(&mut self, closure: Id) -> Result<(), Failure> {
-        let Shape::Closure(term, environment) = self.graph[closure].shape else { return Ok(()) };
+        let Object::Closure(term, environment) = self.graph[closure].object else { return Ok(()) };
         let Syntax::Lam(body) = self.store.syntax(term) else { return Ok(()) };
         let variable = self.graph.variable();
         let environment = self.graph.bind(variable, environment);
@@ -147,8 +148,8 @@ impl Reducer<'_> {
         if let Syntax::Lam(_) = self.store.syntax(fused) {
             let (level, count) = self.fusion().calls;
             let level = level.saturating_add((count > 1).into()).max(1);
-            (self.graph[closure].shape, self.graph[closure].level) =
-                (Shape::Closure(fused, Graph::EMPTY), level);
+            (self.graph[closure].object, self.graph[closure].level) =
+                (Object::Closure(fused, Graph::EMPTY), level);
             self.fusion().squares.extend(is_square.then_some((function, fused)));
             if level > self.fusion().level {
                 (self.fusion().level, self.allowed) = (level, self.moves + MOVES);
@@ -169,7 +170,7 @@ impl Reducer<'_> {
             (function, inner) = (square, innermost);
         }
         self.graph.scope = self.graph[argument].scope;
-        let function = self.graph.add(Shape::Constant(function), 0, NO_CENTRE);
+        let function = self.graph.add(Object::Constant(function), 0, NO_CENTRE);
         self.graph[argument].value = self.graph.stuck(function, inner, 0);
         Ok(())
     }

@@ -12,7 +12,7 @@ pub(super) struct Id(pub(super) u32);
 pub(super) struct Scope(pub(super) u32);
 
 #[derive(Clone, Copy)]
-pub(super) enum Shape {
+pub(super) enum Object {
     /// A term in an environment.
     Thunk(TermId, Id),
     Closure(TermId, Id),
@@ -46,7 +46,7 @@ pub(super) const NO_CENTRE: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
 pub(super) struct Node {
-    pub(super) shape: Shape,
+    pub(super) object: Object,
     /// For a thunk: [`Graph::UNEVALUATED`], [`Graph::RUNNING`] or its value.
     pub(super) value: Id,
     /// Where it was made. Its work must not move into a scope inside that.
@@ -75,20 +75,20 @@ impl Graph {
     pub(super) fn new() -> Self {
         let mut graph = Graph { nodes: Vec::new(), scope: Scope::default() };
         for flags in [0, HOLDS_DATUM | IS_DATUM] {
-            graph.add(Shape::Cell(Self::EMPTY, Self::EMPTY), flags, NO_CENTRE);
+            graph.add(Object::Cell(Self::EMPTY, Self::EMPTY), flags, NO_CENTRE);
         }
         graph
     }
 
     #[inline(always)]
-    pub(super) fn add(&mut self, shape: Shape, flags: u8, centre: u32) -> Id {
+    pub(super) fn add(&mut self, object: Object, flags: u8, centre: u32) -> Id {
         let (value, scope) = (Self::UNEVALUATED, self.scope);
-        self.nodes.push(Node { shape, value, scope, centre, flags, level: 0 });
+        self.nodes.push(Node { object, value, scope, centre, flags, level: 0 });
         Id(self.nodes.len() as u32 - 1)
     }
 
     pub(super) fn variable(&mut self) -> Id {
-        self.add(Shape::Variable, OPEN, NO_CENTRE)
+        self.add(Object::Variable, OPEN, NO_CENTRE)
     }
 
     #[inline(always)]
@@ -96,19 +96,19 @@ impl Graph {
         let (bound, others) = (&self[value], &self[rest]);
         let is_piece = bound.centre != NO_CENTRE && others.flags & IS_DATUM == 0;
         let centre = if is_piece { bound.centre } else { others.centre };
-        self.add(Shape::Cell(value, rest), bound.flags & INHERITED | others.flags, centre)
+        self.add(Object::Cell(value, rest), bound.flags & INHERITED | others.flags, centre)
     }
 
     #[inline(always)]
     pub(super) fn stuck(&mut self, function: Id, argument: Id, flags: u8) -> Id {
         let inherited = (self[function].flags | self[argument].flags) & INHERITED;
-        self.add(Shape::Stuck(function, argument), inherited | flags, NO_CENTRE)
+        self.add(Object::Stuck(function, argument), inherited | flags, NO_CENTRE)
     }
 
     #[inline(always)]
     pub(super) fn look_up(&self, mut environment: Id, mut index: u32) -> Id {
         loop {
-            let Shape::Cell(value, rest) = self[environment].shape else {
+            let Object::Cell(value, rest) = self[environment].object else {
                 unreachable!("each variable has a cell")
             };
             let Some(outer) = index.checked_sub(1) else { return value };
@@ -128,8 +128,8 @@ impl Graph {
 
     /// `environment`, inside the cost centre `centre`.
     pub(super) fn under_centre(&mut self, environment: Id, centre: u32) -> Id {
-        let Node { shape, flags, .. } = self[environment];
-        if flags & IS_DATUM == 0 { environment } else { self.add(shape, flags, centre) }
+        let Node { object, flags, .. } = self[environment];
+        if flags & IS_DATUM == 0 { environment } else { self.add(object, flags, centre) }
     }
 
     /// A closure or a thunk for `term`, which is no variable.
@@ -139,9 +139,9 @@ impl Graph {
         if node.is_closed() {
             environment = self.emptied(environment);
         }
-        let shape = match node.syntax() {
-            Syntax::Lam(_) => Shape::Closure(term, environment),
-            _ => Shape::Thunk(term, environment),
+        let object = match node.syntax() {
+            Syntax::Lam(_) => Object::Closure(term, environment),
+            _ => Object::Thunk(term, environment),
         };
         let Node { mut flags, centre, .. } = self[environment];
         if flags & OPEN != 0
@@ -149,13 +149,13 @@ impl Graph {
         {
             flags &= !OPEN;
         }
-        self.add(shape, flags, centre)
+        self.add(object, flags, centre)
     }
 
     /// Whether one of the values of `environment` whose indices are in the set `loose` is open.
     #[inline(always)]
     fn is_open(&self, mut environment: Id, mut loose: u32) -> bool {
-        while let (Shape::Cell(value, rest), 1..) = (self[environment].shape, loose) {
+        while let (Object::Cell(value, rest), 1..) = (self[environment].object, loose) {
             if loose & 1 != 0 && self[value].flags & OPEN != 0 {
                 return true;
             }

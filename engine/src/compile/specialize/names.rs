@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::Failure;
-use super::graph::{Graph, Id, OPEN, Shape};
+use super::graph::{Graph, Id, OPEN, Object};
 use super::reduce::Reducer;
 use crate::base::hash::IdMap;
 use crate::library::store::TermId;
@@ -49,11 +49,11 @@ impl Names {
             while let Some(&id) = self.todo.last() {
                 reducer.spend(2)?;
                 let waiting = self.todo.len();
-                let key = match reducer.graph[id].shape {
-                    Shape::Thunk(term, environment) | Shape::Closure(term, environment) => {
+                let key = match reducer.graph[id].object {
+                    Object::Thunk(term, environment) | Object::Closure(term, environment) => {
                         self.try_key(term, environment, reducer)
                     }
-                    Shape::Constant(term) => self.try_key(term, Graph::EMPTY, reducer),
+                    Object::Constant(term) => self.try_key(term, Graph::EMPTY, reducer),
                     _ => None,
                 };
                 if self.todo.len() == waiting {

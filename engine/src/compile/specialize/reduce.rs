@@ -4,7 +4,7 @@
 use super::Failure;
 use super::fuse::Fusion;
 use super::graph::{
-    CALLED, Graph, HOLDS_DATUM, IS_DATUM, Id, LACKING, NO_CENTRE, Node, OPEN, Scope, Shape,
+    CALLED, Graph, HOLDS_DATUM, IS_DATUM, Id, LACKING, NO_CENTRE, Node, OPEN, Object, Scope,
 };
 use crate::Stop;
 use crate::base::hash::IdMap;
@@ -121,7 +121,7 @@ impl<'a> Reducer<'a> {
                     thunk
                 })
             }
-            _ => self.graph.add(Shape::Constant(term), 0, NO_CENTRE),
+            _ => self.graph.add(Object::Constant(term), 0, NO_CENTRE),
         }
     }
 
@@ -181,22 +181,22 @@ impl<'a> Reducer<'a> {
             self.spend(1)?;
             let node = self.graph[current];
             self.depend_on(&node);
-            current = match node.shape {
-                Shape::Thunk(..) if node.value == Graph::RUNNING => return Err(Failure::Moves),
-                Shape::Thunk(..) if node.value != Graph::UNEVALUATED => node.value,
-                Shape::Thunk(term, environment) => {
+            current = match node.object {
+                Object::Thunk(..) if node.value == Graph::RUNNING => return Err(Failure::Moves),
+                Object::Thunk(..) if node.value != Graph::UNEVALUATED => node.value,
+                Object::Thunk(term, environment) => {
                     self.push_frame(current);
                     (self.graph[current].value, self.graph.scope) = (Graph::RUNNING, node.scope);
                     self.walk(self.definition(term).unwrap_or(term), environment)?
                 }
                 _ if self.available() == 0 && self.frames.len() == floor => return Ok(current),
                 _ if self.available() == 0 => self.give(current)?,
-                Shape::Closure(term, _) if !self.is_frozen(term, node.flags) => {
+                Object::Closure(term, _) if !self.is_frozen(term, node.flags) => {
                     let (term, environment) = self.note_call(current)?;
                     self.walk(term, environment)?
                 }
-                Shape::Constant(term) => self.apply_constant(current, term),
-                Shape::Stuck(function, argument) if node.flags & LACKING != 0 => {
+                Object::Constant(term) => self.apply_constant(current, term),
+                Object::Stuck(function, argument) if node.flags & LACKING != 0 => {
                     self.arguments.push(argument);
                     function
                 }
@@ -228,7 +228,7 @@ impl<'a> Reducer<'a> {
         if self.fusion.is_some() {
             self.fuse(closure, flags)?;
         }
-        let Shape::Closure(term, environment) = self.graph[closure].shape else {
+        let Object::Closure(term, environment) = self.graph[closure].object else {
             unreachable!("it is a closure")
         };
         let is_repeated = flags & (CALLED | HOLDS_DATUM) == CALLED | HOLDS_DATUM;
@@ -320,7 +320,7 @@ impl<'a> Reducer<'a> {
     fn give(&mut self, value: Id) -> Result<Id, Failure> {
         let Frame { waiting, scope, .. } = self.frames.pop().expect("a frame is above the floor");
         self.graph.scope = scope;
-        if let Shape::Constant(eliminator) = self.graph[waiting].shape {
+        if let Object::Constant(eliminator) = self.graph[waiting].object {
             return self.eliminate(waiting, eliminator, value);
         }
         self.graph[waiting].value = value;
@@ -330,7 +330,7 @@ impl<'a> Reducer<'a> {
     /// The head of `value`, and its arguments, the last first.
     pub(super) fn spine(&self, mut value: Id) -> (Id, Vec<Id>) {
         let mut arguments = Vec::new();
-        while let Shape::Stuck(function, argument) = self.graph[value].shape {
+        while let Object::Stuck(function, argument) = self.graph[value].object {
             arguments.push(argument);
             value = function;
         }
@@ -339,8 +339,8 @@ impl<'a> Reducer<'a> {
 
     fn eliminate(&mut self, constant: Id, eliminator: TermId, operand: Id) -> Result<Id, Failure> {
         let ((head, fields), symbols) = (self.spine(operand), self.symbols);
-        if let (Syntax::Symbol(eliminator), Shape::Constant(head)) =
-            (self.store.syntax(eliminator), self.graph[head].shape)
+        if let (Syntax::Symbol(eliminator), Object::Constant(head)) =
+            (self.store.syntax(eliminator), self.graph[head].object)
             && let Syntax::Symbol(constructor) = self.store.syntax(head)
             && let Meaning::Eliminator { parameters, .. } = symbols[eliminator].meaning
             && matches!(symbols[constructor].meaning, Meaning::Constructor { arity } if arity as usize == fields.len())

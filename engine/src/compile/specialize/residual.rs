@@ -2,7 +2,7 @@
 //! rest as it is written.
 
 use super::Failure;
-use super::graph::{Graph, HOLDS_DATUM, Id, Node, OPEN, Scope, Shape};
+use super::graph::{Graph, HOLDS_DATUM, Id, Node, OPEN, Object, Scope};
 use super::names::{Key, Names};
 use super::reduce::Reducer;
 use super::write::{Form, Part, Residual};
@@ -97,7 +97,7 @@ impl Reading<'_, '_> {
     fn visit(&mut self, mut id: Id, from: Scope) -> Result<(), Failure> {
         let mut node = self.reducer.graph[id];
         self.reducer.depend_on(&node);
-        if let Shape::Thunk(term, environment) = node.shape {
+        if let Object::Thunk(term, environment) = node.object {
             let (is_reduced, is_new) =
                 (self.is_reduced(&node, term), node.value == Graph::UNEVALUATED);
             if is_reduced && is_new && self.reducer.fusion.is_none() {
@@ -113,24 +113,24 @@ impl Reading<'_, '_> {
             self.mention(part, node.scope, from);
             return Ok(());
         }
-        match node.shape {
-            Shape::Variable => self.finish(id, Form::Variable, from),
-            Shape::Free(index) => self.finish(id, Form::Free(index), from),
-            Shape::Constant(term) => self.finish(id, Form::Value(term), from),
-            Shape::Stuck(function, argument) => {
+        match node.object {
+            Object::Variable => self.finish(id, Form::Variable, from),
+            Object::Free(index) => self.finish(id, Form::Free(index), from),
+            Object::Constant(term) => self.finish(id, Form::Value(term), from),
+            Object::Stuck(function, argument) => {
                 self.reducer.leave_call(argument)?;
                 self.take_apart(id, [function, argument], from)
             }
-            Shape::Closure(term, _)
+            Object::Closure(term, _)
                 if self.reducer.store.node(term).is_closed() && !self.is_reduced(&node, term) =>
             {
                 self.finish(id, Form::Value(term), from)
             }
-            Shape::Closure(..) => {
+            Object::Closure(..) => {
                 let code = self.reducer.note_call(id)?;
                 self.enter(id, code, from)?
             }
-            Shape::Thunk(term, environment) => {
+            Object::Thunk(term, environment) => {
                 self.reducer.graph.scope = node.scope;
                 match self.reducer.store.syntax(term) {
                     Syntax::Symbol(_) => self.finish(id, Form::Value(term), from),
@@ -150,7 +150,7 @@ impl Reading<'_, '_> {
                     _ => self.todo.push(Task::Visit(self.reducer.evaluate(id, &[])?, from)),
                 }
             }
-            Shape::Cell(..) => unreachable!("an environment is no value"),
+            Object::Cell(..) => unreachable!("an environment is no value"),
         }
         Ok(())
     }
@@ -213,8 +213,8 @@ impl Reading<'_, '_> {
         Inside { scope, key, outside }: Inside,
     ) -> Result<(), Failure> {
         let (node, body) = (self.reducer.graph[id], self.pop());
-        let mut form = match node.shape {
-            Shape::Closure(origin, _) => {
+        let mut form = match node.object {
+            Object::Closure(origin, _) => {
                 Form::Abstraction { scope, body, origin, centre: node.centre }
             }
             _ => self.residual.block(scope, body),
@@ -236,9 +236,9 @@ impl Reading<'_, '_> {
     /// Whatever needs the value of a thunk from now on finds it unknown, and mentions the same part.
     fn finish_inside(&mut self, mut id: Id, form: Form, from: Scope) {
         let (node, graph) = (self.reducer.graph[id], &mut self.reducer.graph);
-        if let Shape::Thunk(..) = node.shape {
+        if let Object::Thunk(..) = node.object {
             graph.scope = node.scope;
-            graph[id].value = graph.add(Shape::Variable, node.flags & OPEN, node.centre);
+            graph[id].value = graph.add(Object::Variable, node.flags & OPEN, node.centre);
             id = graph[id].value;
         }
         self.finish(id, form, from);

@@ -1,7 +1,7 @@
 //! Finding the calls that are worth evaluating before the run, and putting their residuals in place.
 
 use super::datum::Data;
-use super::graph::{Graph, NO_CENTRE, OPEN, Shape};
+use super::graph::{Graph, NO_CENTRE, OPEN, Object};
 use super::reduce::Reducer;
 use super::{Failure, Outcome, fuse};
 use crate::Stop;
@@ -278,7 +278,7 @@ impl<'a> Search<'a> {
             let mut environments = [Graph::EMPTY, Graph::DATUM];
             for index in (0..loose.unwrap_or(0)).rev() {
                 reducer.spend(2)?;
-                let variable = reducer.graph.add(Shape::Free(index), OPEN, NO_CENTRE);
+                let variable = reducer.graph.add(Object::Free(index), OPEN, NO_CENTRE);
                 environments = environments.map(|rest| reducer.graph.bind(variable, rest));
             }
             let close = |(&argument, &is_datum): (&TermId, &bool)| {

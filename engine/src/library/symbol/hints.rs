@@ -15,8 +15,9 @@ impl Hints {
         Self::default()
     }
 
-    /// Makes [`Engine::equal_with`](crate::Engine::equal_with) skip the argument at `position`, where the first is 0. The host
-    /// vouches that it makes no difference, as a proof does not. From 64 up, nothing is skipped.
+    /// Makes [`Engine::equal_with`](crate::Engine::equal_with) skip the argument at `position`, where
+    /// the first is 0. The host vouches that it makes no difference, as a proof does not. From 64 up,
+    /// nothing is skipped.
     #[must_use]
     pub fn irrelevant(self, position: u32) -> Self {
         Hints { irrelevant: self.irrelevant | 1_u64.checked_shl(position).unwrap_or(0), ..self }

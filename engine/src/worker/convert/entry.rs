@@ -7,10 +7,10 @@ use crate::worker::machine::{Halt, Machine, Terms};
 
 impl Tables {
     pub(super) fn bytes(&self) -> usize {
-        self.memo.bytes() + size_of_val(&*self.waiting) + self.anchors.bytes()
+        self.memo.bytes() + size_of_val(&*self.waiting) + self.choices.bytes()
     }
 
-    /// Runs the machine to a value, and answers its questions. No variable is as high as `depth`.
+    /// Runs the machine to a value, and decides its side conditions. No variable is as high as `depth`.
     #[inline(always)]
     pub(crate) fn evaluate(
         &mut self,
@@ -19,7 +19,7 @@ impl Tables {
         depth: Level,
     ) -> Result<(), Halt> {
         match machine.run(terms) {
-            Err(Halt::Question) => self.answer_questions(machine, terms, depth),
+            Err(Halt::Condition) => self.decide_conditions(machine, terms, depth),
             outcome => outcome,
         }
     }
@@ -33,13 +33,13 @@ impl Tables {
         depth: Level,
     ) -> Result<(), Halt> {
         match machine.run_to_data(terms) {
-            Err(Halt::Question) => self.answer_questions(machine, terms, depth),
+            Err(Halt::Condition) => self.decide_conditions(machine, terms, depth),
             outcome => outcome,
         }
     }
 
     #[cold]
-    fn answer_questions(
+    fn decide_conditions(
         &mut self,
         machine: &mut Machine,
         terms: Terms<'_>,
@@ -47,12 +47,12 @@ impl Tables {
     ) -> Result<(), Halt> {
         loop {
             let folding = machine.folding;
-            machine.ask().into_iter().for_each(|side| machine.held.push(side));
+            machine.ask().into_iter().for_each(|side| machine.roots.push(side));
             let equal = self.convertible(machine, terms, depth)?;
             machine.answer(equal);
             machine.folding = folding;
             match machine.run(terms) {
-                Err(Halt::Question) => {}
+                Err(Halt::Condition) => {}
                 outcome => return outcome,
             }
         }
@@ -86,9 +86,9 @@ impl Tables {
         depth: Level,
         fresh: bool,
     ) -> Result<bool, Halt> {
-        let base = machine.held.len() - 2;
+        let base = machine.roots.len() - 2;
         let (equal, _) = self.compare(machine, terms, depth, fresh, None)?;
-        machine.held.truncate(base);
+        machine.roots.truncate(base);
         Ok(equal)
     }
 
@@ -145,9 +145,9 @@ impl Tables {
             match reply {
                 Reply::Decided(true) => Verdict::Equal,
                 Reply::Decided(false) => Verdict::Different,
-                // A guess that rests on a promise would hide an unfolding that needs none.
+                // A speculation that rests on a promise would hide an unfolding that needs none.
                 Reply::Postponed
-                    if comparison.tables.anchors.is_tentative()
+                    if comparison.tables.choices.is_tentative()
                         || !comparison.machine.sees_solutions() =>
                 {
                     comparison.state.has_met_meta = true;
@@ -198,7 +198,7 @@ impl Tables {
         State {
             is_hosted,
             folding: !machine.mode().profile,
-            base: machine.held.len() - 2,
+            base: machine.roots.len() - 2,
             depth,
             running: 0,
             moves: 0,
@@ -223,6 +223,6 @@ impl Tables {
         }
         machine.meter.visit(self.memo.clear());
         self.waiting.clear();
-        self.anchors.clear();
+        self.choices.clear();
     }
 }

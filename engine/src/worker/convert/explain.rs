@@ -43,7 +43,7 @@ impl Comparison<'_> {
     /// Whether a difference of the present pair is the one to report.
     #[inline]
     pub(super) fn explains(&self) -> bool {
-        self.explanation.is_some() && self.tables.anchors.is_decisive()
+        self.explanation.is_some() && self.tables.choices.is_decisive()
     }
 
     /// Compares two neutral values by their heads first, so that a difference is one of whole

@@ -64,7 +64,7 @@ impl Comparison<'_> {
                         if count == right.1
                             && !sides.iter().all(|&side| self.is_stuck(side, left.0)) =>
                     {
-                        self.guess()
+                        self.speculate()
                     }
                     _ => self.unfold_both(),
                 };

@@ -77,7 +77,7 @@ impl Comparison<'_> {
 
     /// Applies both sides to a new variable, whose datum is its own position. Nothing is evaluated.
     pub(super) fn go_under_binder_lazily(&mut self) -> Result<Verdict, Stop> {
-        if self.state.depth.deeper(1) >= Level::FIRST_PROBE {
+        if self.state.depth.deeper(1) >= Level::FIRST_EIGENVARIABLE {
             return Err(Stop::Handles);
         }
         let words =

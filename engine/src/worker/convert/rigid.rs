@@ -128,7 +128,7 @@ impl Comparison<'_> {
             self.machine.meter.waive(if is_function { count } else { 0 });
             self.state.depth = outside.deeper(count as u32);
             let outcome = self.evaluate_into(side, self.state.folding);
-            if let (0, Err(Halt::Question | Halt::Alarm)) = (side, outcome) {
+            if let (0, Err(Halt::Condition | Halt::Alarm)) = (side, outcome) {
                 self.apply_right_lazily(outside, count)?;
             }
             outcome?;

@@ -255,7 +255,7 @@ impl Sight<'_> {
         left == right
             || left.kind() == right.kind()
                 && left.kind() != Kind::Partial
-                && self.code.block(left).twin == self.code.block(right).twin
+                && self.code.block(left).canonical == self.code.block(right).canonical
     }
 
     fn fields_alike(&mut self, left: Ref, right: Ref, passed: u32) -> bool {

@@ -15,8 +15,8 @@ pub(crate) enum Halt {
     TrialOver,
     /// The steps have reached [`Meter::set_alarm`](super::Meter::set_alarm).
     Alarm,
-    /// A rule needs to know whether two objects are convertible. See [`Machine::ask`].
-    Question,
+    /// A rule has a *side condition*: two objects must be convertible. See [`Machine::ask`].
+    Condition,
     /// It needs the next piece of a session's input.
     Input,
     /// Read-back has met a variable that the result cannot name.
@@ -40,7 +40,7 @@ impl Halt {
 }
 
 impl Machine {
-    /// After [`Halt::Question`]: gives the two objects, and sets the run aside on the stack, so that
+    /// After [`Halt::Condition`]: gives the two objects, and sets the run aside on the stack, so that
     /// the machine is free for comparing them.
     pub(crate) fn ask(&mut self) -> [Ref; 2] {
         let node = self.code.node(self.heap.header(self.current));
@@ -51,31 +51,31 @@ impl Machine {
         sides
     }
 
-    /// Takes up the run that was last set aside, at its question.
-    pub(crate) fn withdraw_question(&mut self) {
+    /// Takes up the run that was last set aside, at its side condition.
+    pub(crate) fn withdraw_condition(&mut self) {
         self.stack.pop_frame();
         self.current = self.stack.pop();
     }
 
-    /// Takes up the run that was last set aside, past its question.
+    /// Takes up the run that was last set aside, past its side condition.
     pub(crate) fn answer(&mut self, equal: bool) {
-        self.withdraw_question();
+        self.withdraw_condition();
         let successors = &self.code.node(self.heap.header(self.current)).successors;
         let successor = successors[if equal { Node::PASSED } else { Node::FAILED }];
-        self.current = successor.expect("both were made before the question").object;
+        self.current = successor.expect("both were made before the side condition").object;
     }
 
     /// After [`Halt::Input`]: makes the stream that was needed `piece`, applied to the rest of the input.
     pub(crate) fn give_input(&mut self, piece: Ref, terms: Terms<'_>) -> Result<(), Stop> {
-        let is_in_question = self.held.len() > 0;
-        self.held.push(piece);
+        let is_in_condition = self.roots.len() > 0;
+        self.roots.push(piece);
         self.reserve(2 * APPLICATION_WORDS, 0)?;
         let rest = self.unread_input();
-        let stream = self.heap.suspended(self.held.pop(), rest);
+        let stream = self.heap.suspended(self.roots.pop(), rest);
         self.heap.update(self.current, stream);
-        if is_in_question {
+        if is_in_condition {
             // The comparison has been dropped, so the match that asked for it starts again.
-            self.held.truncate(0);
+            self.roots.truncate(0);
             self.suspend_all(terms)?;
             self.folding = false;
         }
@@ -111,7 +111,7 @@ impl Machine {
     pub(super) fn suspend_all(&mut self, terms: Terms<'_>) -> Result<(), Stop> {
         self.suspend(terms)?;
         while !self.stack.is_empty() {
-            self.withdraw_question();
+            self.withdraw_condition();
             self.suspend(terms)?;
         }
         Ok(())

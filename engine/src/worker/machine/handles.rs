@@ -8,7 +8,7 @@ use std::num::NonZeroU64;
 
 use super::Machine;
 use crate::Stop;
-use crate::heap::{Heap, Held, Label, Ref};
+use crate::heap::{Heap, Label, Ref, RootStack};
 
 pub(crate) const STALE: &str = "this value belongs to another engine, or has been released";
 
@@ -17,8 +17,8 @@ pub(crate) const STALE: &str = "this value belongs to another engine, or has bee
 ///
 /// # Panics
 ///
-/// Every method that takes a value or an [`Env`](crate::value::Env) panics if it belongs to another engine, or has been
-/// released.
+/// Every method that takes a value or an [`Env`](crate::value::Env) panics if it belongs to another
+/// engine, or has been released.
 #[derive(Clone, Copy, Debug)]
 // From the top: the stamp, the position, and a set bit. It is one word for the same reason as a `Term`.
 pub struct Value(NonZeroU64);
@@ -47,7 +47,7 @@ impl Value {
 /// The stamps rise along the stack, unless a slot has been [vacated](Handles::vacate).
 #[derive(Default)]
 pub(crate) struct Handles {
-    pub(super) objects: Held<Label>,
+    pub(super) objects: RootStack<Label>,
     vacant: Vec<usize>,
 }
 

@@ -340,7 +340,7 @@ impl Machine {
                 let [passed, failed] = [true, false].each(outcome);
                 let ready = self.successor(header, passed, terms)?.is_some()
                     && self.successor(header, failed, terms)?.is_some();
-                return if ready { Err(Halt::Question) } else { Ok(true) };
+                return if ready { Err(Halt::Condition) } else { Ok(true) };
             }
             Step::Open(function) => {
                 return self.advance(header, Node::PASSED, terms, |machine| machine.open(function));

@@ -4,7 +4,7 @@ use web_time::Instant;
 
 use super::{Bodies, Machine, Terms};
 use crate::Stop;
-use crate::heap::{Heap, Held, Roots, Stack};
+use crate::heap::{Heap, RootStack, Roots, Stack};
 
 /// A machine that a query leaves with more than this gives back what it can, so that one large query does
 /// not set the size of an engine for good.
@@ -12,7 +12,7 @@ const IDLE_BYTES: usize = 8 << 20;
 
 /// How much of what a machine holds is not the present operation's.
 pub(crate) struct Floor {
-    held: [usize; 2],
+    roots: [usize; 2],
     stack: usize,
     hides_solutions: bool,
 }
@@ -29,7 +29,7 @@ impl Machine {
         native
             + self.heap.bytes()
             + self.stack.bytes() * stack_weight
-            + self.held.bytes()
+            + self.roots.bytes()
             + self.positions.objects.bytes()
             + self.handles.bytes()
             + self.metas.bytes()
@@ -72,20 +72,20 @@ impl Machine {
     #[inline(always)]
     pub(super) fn may_collect(&mut self) {
         if cfg!(debug_assertions) {
-            let (heap, roots) = self.roots();
+            let (heap, roots) = self.all_roots();
             heap.age(roots);
         }
     }
 
     #[inline(always)]
-    fn roots(&mut self) -> (&mut Heap, Roots<'_>) {
-        let Machine { heap, current, stack, held, positions, handles, .. } = self;
+    fn all_roots(&mut self) -> (&mut Heap, Roots<'_>) {
+        let Machine { heap, current, stack, roots, positions, handles, .. } = self;
         (
             heap,
             Roots {
                 current,
                 stack,
-                held,
+                held: roots,
                 positions: &mut positions.objects,
                 handles: &mut handles.objects,
             },
@@ -97,7 +97,7 @@ impl Machine {
         let others = self.bytes() - self.heap.bytes();
         let budget = self.meter.memory_left(others);
         self.recent.clear();
-        let (heap, roots) = self.roots();
+        let (heap, roots) = self.all_roots();
         let outcome = heap.collect(roots, (words, statics), budget);
         self.may_collect();
         self.meter.stats.collections += 1;
@@ -140,7 +140,7 @@ impl Machine {
     /// Puts the machine back to where no evaluation is under way. If that fails, it is unsound.
     #[inline]
     pub(crate) fn unwind(&mut self, terms: Terms<'_>) -> Result<(), Stop> {
-        let is_outermost = self.held.unwind();
+        let is_outermost = self.roots.unwind();
         self.positions.objects.unwind();
         if !self.stack.is_empty() {
             self.without_limits(|machine| machine.suspend_all(terms))?;
@@ -157,15 +157,15 @@ impl Machine {
     pub(crate) fn raise_floor(&mut self) -> Floor {
         let hides_solutions = !self.sees_solutions();
         Floor {
-            held: [self.held.raise_floor(), self.positions.objects.raise_floor()],
+            roots: [self.roots.raise_floor(), self.positions.objects.raise_floor()],
             stack: std::mem::replace(&mut self.stack.floor, self.stack.top),
             hides_solutions: std::mem::replace(&mut self.metas.is_hidden, hides_solutions),
         }
     }
 
     pub(crate) fn lower_floor(&mut self, floor: Floor) {
-        self.held.lower_floor(floor.held[0]);
-        self.positions.objects.lower_floor(floor.held[1]);
+        self.roots.lower_floor(floor.roots[0]);
+        self.positions.objects.lower_floor(floor.roots[1]);
         (self.stack.floor, self.metas.is_hidden) = (floor.stack, floor.hides_solutions);
     }
 
@@ -209,7 +209,7 @@ impl Machine {
     /// Gives back the memory that a large query took.
     pub(crate) fn shrink(&mut self) -> Result<(), Stop> {
         if self.stack.bytes() > IDLE_BYTES / 64 {
-            (self.stack, self.held) = (Stack::new(), Held::default());
+            (self.stack, self.roots) = (Stack::new(), RootStack::default());
         }
         self.may_collect();
         // Definitions may hold a large heap for good, which is not to be copied after every query.
@@ -218,7 +218,7 @@ impl Machine {
         }
         self.recent.clear();
         let limit = self.meter.memory_left(0);
-        let (heap, roots) = self.roots();
+        let (heap, roots) = self.all_roots();
         heap.shrink(roots, limit)
     }
 }

@@ -29,7 +29,7 @@ pub(crate) struct Metas {
     pub(super) postponed: Vec<(usize, [Value; 2])>,
     /// The stamp of the changes that are made now.
     pub(crate) stamp: u64,
-    /// Whether a rule's question waits for the host.
+    /// Whether a rule's side condition waits for the host.
     pub(super) is_hidden: bool,
     search: occurs::Search,
 }
@@ -169,7 +169,7 @@ impl Metas {
 }
 
 impl Machine {
-    /// False while a rule's question is being answered, since thunks will hold what comes of that.
+    /// False while a rule's side condition is being decided, since thunks will hold what comes of that.
     #[inline(always)]
     pub(crate) fn sees_solutions(&self) -> bool {
         self.stack.is_empty() && !self.metas.is_hidden

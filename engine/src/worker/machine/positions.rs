@@ -1,12 +1,12 @@
 //! For a conversion with a host: where each of its pairs [lies](crate::value::Head::Position).
 
-use crate::heap::{Held, Ref};
+use crate::heap::{Ref, RootStack};
 
 /// One for each pair that waits, and the last for the present pair.
 #[derive(Default)]
 pub(crate) struct Positions {
-    pub(super) objects: Held,
-    /// Whether a host has a say in the present operation, and so in the questions of rules.
+    pub(super) objects: RootStack,
+    /// Whether a host has a say in the present operation, and so in the side conditions of rules.
     pub(crate) is_hosted: bool,
 }
 

@@ -1,12 +1,12 @@
 //! Replacing a variable in a value, lazily, which matching under binders needs.
 //!
-//! A pattern looks under a binder by applying the function to a *probe*, a variable that is used
-//! nowhere else. What the rule's variables match there has to become a function of the probe again.
+//! A pattern looks under a binder by applying the function to an *eigenvariable*, a variable that is used
+//! nowhere else. What the rule's variables match there has to become a function of the eigenvariable again.
 //! Two functions of the machine's own do that, without building a term:
 //!
 //! - `substitute x body v` evaluates `body`, and pushes the substitution into its parts.
 //! - `under x v f w` is the function `f`, with `v` for `x`, applied to `w`. It applies `f` to a new
-//!   probe, so that `w` is left alone.
+//!   eigenvariable, so that `w` is left alone.
 
 use std::collections::BTreeSet;
 
@@ -24,7 +24,7 @@ use crate::library::variable::{Index, Level};
 /// The heap words of a thunk that substitutes.
 const THUNK_WORDS: usize = 7;
 
-/// How many objects to look at for a probe before taking it to be there: once for a match, and for
+/// How many objects to look at for an eigenvariable before taking it to be there: once for a match, and for
 /// each part of a value.
 const THOROUGH_SEARCH: usize = 4096;
 const QUICK_SEARCH: usize = 64;
@@ -33,7 +33,7 @@ const QUICK_SEARCH: usize = 64;
 pub(super) struct Substitution {
     /// `substitute` and `under`, once they have been needed.
     functions: Option<[Ref; 2]>,
-    probes: u32,
+    eigenvariables: u32,
 }
 
 impl Machine {
@@ -64,7 +64,7 @@ impl Machine {
         Ok(())
     }
 
-    /// Whether `object` is one of the two functions, with arguments. Probes may show in its parts.
+    /// Whether `object` is one of the two functions, with arguments. Eigenvariables may show in its parts.
     pub(crate) fn is_substitution(&self, mut object: Ref) -> bool {
         if self.substitution.functions.is_none() {
             return false;
@@ -109,26 +109,26 @@ impl Machine {
         let (_, count) = self.unsubstituted(self.heap.resolve(self.current));
         self.reserve(CLOSURE_WORDS + count * (THUNK_WORDS + APPLICATION_WORDS), 0)?;
         let (mut function, mut around) = (self.heap.resolve(self.current), Vec::new());
-        while let Some([probe, value, inner]) = self.as_substituted(function) {
-            around.push((probe, value));
+        while let Some([eigen, value, inner]) = self.as_substituted(function) {
+            around.push((eigen, value));
             function = inner;
         }
         let is_stored = self.heap.kind(function) == Kind::Lambda;
         let environment =
             if is_stored { self.heap.stored(function).environment } else { Heap::EMPTY };
         let object = self.close(annotation, environment, 0, terms);
-        self.current = around.into_iter().rfold(object, |object, (probe, value)| {
-            self.substituted(object, probe, value, QUICK_SEARCH, terms)
+        self.current = around.into_iter().rfold(object, |object, (eigen, value)| {
+            self.substituted(object, eigen, value, QUICK_SEARCH, terms)
         });
         Ok(())
     }
 
-    fn probe(&mut self) -> Result<Ref, Stop> {
-        let level = Level::FIRST_PROBE.deeper(self.substitution.probes);
+    fn eigenvariable(&mut self) -> Result<Ref, Stop> {
+        let level = Level::FIRST_EIGENVARIABLE.deeper(self.substitution.eigenvariables);
         if level.deeper(1) == Level::END {
             return Err(Stop::Handles);
         }
-        self.substitution.probes += 1;
+        self.substitution.eigenvariables += 1;
         Ok(self.heap.variable(level))
     }
 
@@ -143,40 +143,40 @@ impl Machine {
         )
     }
 
-    /// `body` with `value` for `probe`, unevaluated.
+    /// `body` with `value` for `eigen`, unevaluated.
     fn substituted(
         &mut self,
         body: Ref,
-        probe: Ref,
+        eigen: Ref,
         value: Ref,
         search: usize,
         terms: Terms<'_>,
     ) -> Ref {
         let body = self.heap.resolve(body);
-        if !self.may_reach(body, self.heap.level(probe), search, terms) {
+        if !self.may_reach(body, self.heap.level(eigen), search, terms) {
             return body;
         }
         if self.heap.kind(body) == Kind::Variable {
             return value;
         }
-        let function = self.partial([probe, body]);
+        let function = self.partial([eigen, body]);
         self.heap.suspended(function, value)
     }
 
-    /// False if a look at up to `most` objects shows that `root` does not reach the variable `probe`.
-    fn may_reach(&mut self, root: Ref, probe: Level, most: usize, terms: Terms<'_>) -> bool {
+    /// False if a look at up to `most` objects shows that `root` does not reach the variable `eigen`.
+    fn may_reach(&mut self, root: Ref, eigen: Level, most: usize, terms: Terms<'_>) -> bool {
         let (heap, mut todo) = (&self.heap, SmallVec::<[Ref; 32]>::from_slice(&[root]));
         for _ in 0..most {
             let Some(object) = todo.pop().map(|object| heap.resolve(object)) else { return false };
             self.meter.visit(1);
             match heap.kind(object) {
                 _ if !object.is_open() => {}
-                Kind::Variable if heap.level(object) == probe => return true,
+                Kind::Variable if heap.level(object) == eigen => return true,
                 Kind::Hole => return true,
                 Kind::Glued => todo.push(heap.glued(object).spine),
                 Kind::Environment => match heap.unbind(object) {
                     Some((value, rest)) => todo.extend([rest, value]),
-                    None if heap.renaming(object) > Some(probe) => return true,
+                    None if heap.renaming(object) > Some(eigen) => return true,
                     None => {}
                 },
                 Kind::Lambda | Kind::Term => {
@@ -188,7 +188,7 @@ impl Machine {
                     for index in indices {
                         match heap.lookup(stored.environment, index) {
                             Lookup::Bound(value) => todo.push(value),
-                            Lookup::Level(level) if level == probe => return true,
+                            Lookup::Level(level) if level == eigen => return true,
                             Lookup::Level(_) => {}
                         }
                     }
@@ -199,32 +199,34 @@ impl Machine {
         true
     }
 
-    /// Puts variables from `depth` up in the places of the probes in the last two objects that the
+    /// Puts variables from `depth` up in the places of the eigenvariables in the last two objects that the
     /// machine holds, so that they can be shown to the host. Gives the depth under those.
-    pub(crate) fn name_probes(
+    pub(crate) fn name_eigenvariables(
         &mut self,
         mut depth: Level,
         terms: Terms<'_>,
     ) -> Result<Level, Stop> {
-        if self.substitution.probes == 0 {
+        if self.substitution.eigenvariables == 0 {
             return Ok(depth);
         }
-        let positions = [self.held.len() - 2, self.held.len() - 1];
-        for probe in self.probes_in(positions.map(|position| self.held.get(position)), terms) {
+        let positions = [self.roots.len() - 2, self.roots.len() - 1];
+        for eigen in
+            self.eigenvariables_in(positions.map(|position| self.roots.get(position)), terms)
+        {
             self.reserve(2 * (THUNK_WORDS + APPLICATION_WORDS), 0)?;
-            let (probe, variable) = (self.heap.variable(probe), self.heap.variable(depth));
+            let (eigen, variable) = (self.heap.variable(eigen), self.heap.variable(depth));
             for position in positions {
-                let side = self.held.get(position);
-                let renamed = self.substituted(side, probe, variable, THOROUGH_SEARCH, terms);
-                self.held.replace(position, renamed);
+                let side = self.roots.get(position);
+                let renamed = self.substituted(side, eigen, variable, THOROUGH_SEARCH, terms);
+                self.roots.replace(position, renamed);
             }
             depth = depth.deeper(1);
         }
         Ok(depth)
     }
 
-    /// The probes that `roots` reach.
-    fn probes_in(&mut self, roots: [Ref; 2], terms: Terms<'_>) -> BTreeSet<Level> {
+    /// The eigenvariables that `roots` reach.
+    fn eigenvariables_in(&mut self, roots: [Ref; 2], terms: Terms<'_>) -> BTreeSet<Level> {
         let (heap, mut todo) = (&self.heap, roots.to_vec());
         let (mut levels, mut seen) = (BTreeSet::new(), IdMap::default());
         while let Some(object) = todo.pop().map(|object| heap.resolve(object)) {
@@ -247,14 +249,14 @@ impl Machine {
                 _ => todo.extend(heap.fields(object).iter().map(|&field| heap.reference(field))),
             }
         }
-        levels.split_off(&Level::FIRST_PROBE)
+        levels.split_off(&Level::FIRST_EIGENVARIABLE)
     }
 
     /// See [`Step::Open`].
     pub(super) fn open(&mut self, function: Slot) -> Result<(), Stop> {
-        let (probe, function) = (self.probe()?, self.register(function));
-        self.stack.push(probe);
-        self.stack.push(self.heap.suspended(function, probe));
+        let (eigen, function) = (self.eigenvariable()?, self.register(function));
+        self.stack.push(eigen);
+        self.stack.push(self.heap.suspended(function, eigen));
         Ok(())
     }
 
@@ -265,9 +267,9 @@ impl Machine {
         variable: Slot,
         terms: Terms<'_>,
     ) -> Result<(), Stop> {
-        let (other, [body, probe]) =
-            (self.probe()?, [body, variable].map(|slot| self.register(slot)));
-        let renamed = self.substituted(body, probe, other, THOROUGH_SEARCH, terms);
+        let (other, [body, eigen]) =
+            (self.eigenvariable()?, [body, variable].map(|slot| self.register(slot)));
+        let renamed = self.substituted(body, eigen, other, THOROUGH_SEARCH, terms);
         self.stack.push(renamed);
         Ok(())
     }
@@ -284,9 +286,9 @@ impl Machine {
         let registers = |machine: &Self| [2, 0, 3].map(|slot| machine.register(Slot(slot)));
         let (_, count) = self.heap.head(self.heap.rigid(registers(self)[2]));
         self.reserve(THUNK_WORDS * (count + 1), count)?;
-        let [probe, value, body] = registers(self);
+        let [eigen, value, body] = registers(self);
         if self.heap.kind(body).is_function() {
-            let function = self.partial([probe, value, body]);
+            let function = self.partial([eigen, value, body]);
             self.finish_match(function);
             return Ok(());
         }
@@ -295,14 +297,14 @@ impl Machine {
         while self.heap.header(spine) == Header::NEUTRAL {
             let application = self.heap.application(spine);
             let argument =
-                self.substituted(application.argument, probe, value, QUICK_SEARCH, terms);
+                self.substituted(application.argument, eigen, value, QUICK_SEARCH, terms);
             self.stack.push(argument);
             spine = application.function;
         }
         // With the value in it, a call may no longer be stuck.
         self.current = match self.heap.kind(body) {
             Kind::Call => self.symbol_of(spine, terms),
-            _ => self.substituted(spine, probe, value, QUICK_SEARCH, terms),
+            _ => self.substituted(spine, eigen, value, QUICK_SEARCH, terms),
         };
         Ok(())
     }
@@ -313,11 +315,11 @@ impl Machine {
         terms: Terms<'_>,
     ) -> Result<(), Halt> {
         self.reserve(2 * (THUNK_WORDS + APPLICATION_WORDS), 0)?;
-        let inner = self.probe()?;
+        let inner = self.eigenvariable()?;
         self.charge::<PROFILE>(4)?;
-        let [probe, value, function, argument] = [3, 2, 1, 0].map(|slot| self.register(Slot(slot)));
+        let [eigen, value, function, argument] = [3, 2, 1, 0].map(|slot| self.register(Slot(slot)));
         let body = self.heap.suspended(function, inner);
-        let body = self.substituted(body, probe, value, 0, terms);
+        let body = self.substituted(body, eigen, value, 0, terms);
         let body = self.substituted(body, inner, argument, 0, terms);
         self.finish_match(body);
         Ok(())

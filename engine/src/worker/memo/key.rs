@@ -44,14 +44,14 @@ pub(super) struct Key {
     /// The skeleton, which says how many places there are. Numbers for those are put after it.
     pub(super) words: Vec<u32>,
     pub(super) places: Vec<Place>,
-    /// The newest shape in the skeleton, or 0.
+    /// The newest class in the skeleton, or 0.
     youngest: u32,
     /// For a pair: the words and the places of its left side.
     left: (usize, usize),
 }
 
 impl Key {
-    /// The hash of the skeleton. It rises with the newest shape, so that the walk along a chain of
+    /// The hash of the skeleton. It rises with the newest class, so that the walk along a chain of
     /// values stays in cache.
     #[inline(always)]
     pub(super) fn hash(&self) -> u32 {
@@ -131,7 +131,7 @@ impl Writer<'_> {
         let kind = header.kind();
         match kind {
             Kind::Function | Kind::Thunk | Kind::Data => {
-                self.code(kind, code.block(header).twin.0);
+                self.code(kind, code.block(header).canonical.0);
                 heap.fields(object).iter().for_each(|&field| self.field(heap.reference(field)));
             }
             Kind::Partial => {
@@ -163,13 +163,13 @@ impl Writer<'_> {
             Kind::Glued => self.field(heap.glued(object).spine),
             Kind::Constant | Kind::Symbol => self.key.words.push(heap.term(object).0),
             Kind::Integer => self.key.words.extend(heap.object(object)),
-            // A probe has no binder in a result, so it is like a constant.
-            Kind::Variable if heap.level(object) >= Level::FIRST_PROBE => {
+            // An eigenvariable has no binder in a result, so it is like a constant.
+            Kind::Variable if heap.level(object) >= Level::FIRST_EIGENVARIABLE => {
                 self.key.words.push(heap.level(object).0);
             }
             Kind::Environment => match heap.unbind(object) {
                 Some((value, rest)) => [value, rest].into_iter().for_each(|part| self.field(part)),
-                // Only a renaming of probes has no name of itself.
+                // Only a renaming of eigenvariables has no name of itself.
                 None => {
                     self.key.words.extend([0, heap.renaming(object).map_or(0, |depth| depth.0)])
                 }
@@ -214,7 +214,7 @@ impl Writer<'_> {
                 for index in indices {
                     match self.heap.lookup(environment, index) {
                         Lookup::Bound(value) => self.field(value),
-                        Lookup::Level(level) if level < Level::FIRST_PROBE => {
+                        Lookup::Level(level) if level < Level::FIRST_EIGENVARIABLE => {
                             self.name(Name::of(level));
                         }
                         Lookup::Level(level) => self.key.words.extend([0, level.0]),
@@ -236,7 +236,7 @@ impl Writer<'_> {
 
     #[inline(always)]
     fn name(&mut self, name: Name) {
-        self.key.words.push(name.shape);
+        self.key.words.push(name.class);
         self.key.youngest = self.key.youngest.max(name.age());
         if name.depth != 0 {
             self.key.places.push(Place { depth: name.depth, is_variable: name.is_variable() });

@@ -1,7 +1,7 @@
 //! Names: what a key says about a field, in two words however much the field reaches.
 //!
-//! The *shape* of an object is a number for its key, with the places counted from the innermost. So
-//! two objects have one shape just if they are built alike, down to their variables, but for a shift
+//! The *class* of an object is a number for its key, with the places counted from the innermost. So
+//! two objects have one class just if they are built alike, down to their variables, but for a shift
 //! of all of those. An object is named once, and keeps its name when its parts are evaluated.
 //! A value that has no name goes by that of its thunk, so a key is the same before and after.
 
@@ -12,7 +12,7 @@ use crate::heap::{Header, Heap, Kind, Ref};
 use crate::library::store::{LooseSets, TermId};
 use crate::library::variable::Level;
 
-// The shapes that need no table.
+// The classes that need no table.
 pub(super) const UNNAMED: u32 = 0;
 /// That of an object whose fields are being named.
 pub(super) const WAITING: u32 = 1;
@@ -20,18 +20,18 @@ const VARIABLE: u32 = 2;
 const KNOT: u32 = 3;
 const EMPTY: u32 = 4;
 pub(super) const RENAMING: u32 = 5;
-/// With a block added: a closure that captures nothing. The shapes of the table lie below.
+/// With a block added: a closure that captures nothing. The classes of the table lie below.
 pub(super) const CODE: u32 = 1 << 30;
 /// With a term added.
 const CONSTANT: u32 = 1 << 31;
 
 /// The depth of an object whose variables are not known. It lies under all others, so whatever
-/// reaches the object has a shape that holds under no shift.
+/// reaches the object has a class that holds under no shift.
 pub(super) const PINNED: u32 = Level::END.0;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Name {
-    pub(super) shape: u32,
+    pub(super) class: u32,
     /// The depth just under the innermost variable that the object reaches, or 0 if it is closed.
     pub(super) depth: u32,
 }
@@ -39,22 +39,22 @@ pub(super) struct Name {
 impl Name {
     #[inline(always)]
     pub(super) fn of(variable: Level) -> Name {
-        Name { shape: VARIABLE, depth: variable.0 + 1 }
+        Name { class: VARIABLE, depth: variable.0 + 1 }
     }
 
-    pub(super) fn closed(shape: u32) -> Name {
-        Name { shape, depth: 0 }
+    pub(super) fn closed(class: u32) -> Name {
+        Name { class, depth: 0 }
     }
 
     #[inline(always)]
     pub(super) fn is_variable(self) -> bool {
-        matches!(self.shape, VARIABLE | KNOT)
+        matches!(self.class, VARIABLE | KNOT)
     }
 
-    /// It rises as the table makes shapes.
+    /// It rises as the table makes classes.
     #[inline(always)]
     pub(super) fn age(self) -> u32 {
-        if self.shape < CODE { self.shape } else { 0 }
+        if self.class < CODE { self.class } else { 0 }
     }
 }
 
@@ -88,7 +88,8 @@ impl Known {
         let header = heap.header(object);
         match header.kind() {
             Kind::Variable
-                if header == Header::VARIABLE && heap.level(object) < Level::FIRST_PROBE =>
+                if header == Header::VARIABLE
+                    && heap.level(object) < Level::FIRST_EIGENVARIABLE =>
             {
                 return Ok(Name::of(heap.level(object)));
             }
@@ -96,12 +97,12 @@ impl Known {
             Kind::Function | Kind::Thunk
                 if heap.is_static(object) && heap.fields(object).is_empty() =>
             {
-                return Ok(Name::closed(CODE | code.block(header).twin.0));
+                return Ok(Name::closed(CODE | code.block(header).canonical.0));
             }
             Kind::Environment if object == Heap::EMPTY => return Ok(Name::closed(EMPTY)),
             Kind::Environment => match heap.renaming(object) {
-                Some(depth) if depth > Level::FIRST_PROBE => {}
-                Some(depth) => return Ok(Name { shape: RENAMING, depth: depth.0 }),
+                Some(depth) if depth > Level::FIRST_EIGENVARIABLE => {}
+                Some(depth) => return Ok(Name { class: RENAMING, depth: depth.0 }),
                 None => {}
             },
             _ => {}
@@ -110,14 +111,14 @@ impl Known {
         if !self.knots.is_empty()
             && let Some(&level) = self.knots.get(&serial)
         {
-            return Ok(Name { shape: KNOT, ..Name::of(level) });
+            return Ok(Name { class: KNOT, ..Name::of(level) });
         }
         match self.get(serial) {
-            name if name.shape > WAITING => Ok(name),
-            Name { shape: UNNAMED, .. } => {
+            name if name.class > WAITING => Ok(name),
+            Name { class: UNNAMED, .. } => {
                 let is_heir = field != object && heap.identities.are_inherited;
                 let name = self.get(if is_heir { heap.identities.get(field) } else { 0 });
-                if name.shape > WAITING { Ok(name) } else { Err(Task::Name(object)) }
+                if name.class > WAITING { Ok(name) } else { Err(Task::Name(object)) }
             }
             _ => Err(Task::SetApart(object)),
         }

@@ -11,8 +11,8 @@ use crate::heap::{Header, Heap, Kind};
 #[derive(Default)]
 pub(super) struct Names {
     pub(super) known: Known,
-    shapes: Table,
-    /// How many shapes have been made.
+    classes: Table,
+    /// How many classes have been made.
     count: u32,
     /// The next is on top.
     pub(super) todo: Vec<Task>,
@@ -22,14 +22,14 @@ impl Names {
     pub(super) fn bytes(&self) -> usize {
         let Known { names, older, loose, .. } = &self.known;
         let lists = size_of_val(&**names) + size_of_val(&*self.todo);
-        lists + older.allocation_size() + loose.bytes() + self.shapes.bytes()
+        lists + older.allocation_size() + loose.bytes() + self.classes.bytes()
     }
 
     /// Makes room for `more` tasks, and gives the bytes that they may take at once.
     pub(super) fn reserve(&mut self, more: usize, limit: usize) -> Result<usize, Stop> {
         reserve(&mut self.known.names, more, limit)?;
         reserve(&mut self.todo, 4 * more, limit)?;
-        self.shapes.reserve(more, limit)
+        self.classes.reserve(more, limit)
     }
 
     /// Begins with no names. The next object to be numbered gets `serial`.
@@ -40,7 +40,7 @@ impl Names {
     pub(super) fn clear(&mut self) {
         self.known.names.clear();
         (self.known.older, self.known.loose) = Default::default();
-        self.shapes.clear();
+        self.classes.clear();
         self.todo.clear();
         self.count = 0;
     }
@@ -70,14 +70,14 @@ impl Names {
                 return Ok(());
             }
             Some(Task::Name(object) | Task::SetApart(object))
-                if self.known.get(heap.identities.get(object)).shape > WAITING =>
+                if self.known.get(heap.identities.get(object)).class > WAITING =>
             {
                 self.todo.pop();
                 return Ok(());
             }
             // The host may tell it from other variables, so no renaming holds for it.
             Some(Task::Name(object)) if heap.header(object) == Header::VARIABLE_WITH_DATUM => {
-                (object, Name { shape: self.new_shape()?, depth: heap.level(object).0 + 1 })
+                (object, Name { class: self.new_class()?, depth: heap.level(object).0 + 1 })
             }
             Some(Task::Name(object)) if heap.kind(object) != Kind::Hole => {
                 if !self.write(key, Subject::Object(object), heap, view) {
@@ -87,7 +87,7 @@ impl Names {
             }
             Some(Task::Name(object) | Task::SetApart(object)) => {
                 let depth = if object.is_open() { PINNED } else { 0 };
-                (object, Name { shape: self.new_shape()?, depth })
+                (object, Name { class: self.new_class()?, depth })
             }
         };
         self.todo.pop();
@@ -98,7 +98,7 @@ impl Names {
     pub(super) fn give_up(&mut self, heap: &mut Heap) -> Result<(), Stop> {
         while let Some(task) = self.todo.pop() {
             if let Task::Name(object) = task
-                && self.known.get(heap.identities.get(object)).shape == WAITING
+                && self.known.get(heap.identities.get(object)).class == WAITING
             {
                 self.known.set(object, Name::default(), heap)?;
             }
@@ -114,15 +114,15 @@ impl Names {
             key.words.extend(key.places.iter().map(|place| depth - place.depth));
             hash = hash_on(hash, key.words[skeleton..].iter().copied());
         }
-        if let Some(shape) = self.shapes.find(&key.words, hash) {
-            return Ok(Name { shape, depth });
+        if let Some(class) = self.classes.find(&key.words, hash) {
+            return Ok(Name { class, depth });
         }
-        let shape = self.new_shape()?;
-        self.shapes.insert(&key.words, hash, shape).map(|()| Name { shape, depth })
+        let class = self.new_class()?;
+        self.classes.insert(&key.words, hash, class).map(|()| Name { class, depth })
     }
 
-    fn new_shape(&mut self) -> Result<u32, Stop> {
+    fn new_class(&mut self) -> Result<u32, Stop> {
         self.count += 1;
-        Some(RENAMING + self.count).filter(|&shape| shape < CODE).ok_or(Stop::Handles)
+        Some(RENAMING + self.count).filter(|&class| class < CODE).ok_or(Stop::Handles)
     }
 }

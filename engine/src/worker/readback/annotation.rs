@@ -25,7 +25,7 @@ impl Reader<'_> {
     fn await_annotated_binder(&mut self, position: usize) {
         if let Some(annotation) = self.annotation(position) {
             let is_closed = self.store.node(annotation).is_closed();
-            self.machine.held.push(if is_closed { Heap::EMPTY } else { self.machine.current });
+            self.machine.roots.push(if is_closed { Heap::EMPTY } else { self.machine.current });
             self.push(Frame::Function(annotation));
             self.push(Frame::Annotation);
         }
@@ -46,7 +46,7 @@ impl Reader<'_> {
     #[cold]
     pub(super) fn begin_annotation(&mut self, abstraction: TermId) -> Result<(), Stop> {
         let annotation = self.pop_term();
-        self.machine.current = self.machine.held.pop();
+        self.machine.current = self.machine.roots.pop();
         self.machine
             .enter_annotation(annotation, Terms { store: self.store, symbols: self.symbols })?;
         self.push(Frame::Function(abstraction));

@@ -141,7 +141,7 @@ impl Reader<'_> {
         object: Ref,
         constructor: Constructor,
     ) -> Result<TermId, Stop> {
-        if self.depth >= Level::FIRST_PROBE {
+        if self.depth >= Level::FIRST_EIGENVARIABLE {
             return Err(Stop::Handles);
         }
         self.await_fields(object)?;
@@ -151,7 +151,7 @@ impl Reader<'_> {
     /// Lets the fields of `object` wait, as the arguments of the term that is finished next.
     #[inline]
     pub(super) fn await_fields(&mut self, object: Ref) -> Result<(), Stop> {
-        let (heap, held) = (&self.machine.heap, &mut self.machine.held);
+        let (heap, held) = (&self.machine.heap, &mut self.machine.roots);
         let fields = heap.fields(object);
         fields.iter().rev().for_each(|&field| held.push(heap.reference(field)));
         self.tables.frames.extend(std::iter::repeat_n(Frame::Argument.pack(), fields.len()));

@@ -20,7 +20,7 @@ impl Reader<'_> {
 
     #[inline(always)]
     pub(super) fn is_awaited(&self) -> bool {
-        self.machine.held.len() > self.base
+        self.machine.roots.len() > self.base
     }
 
     /// The term of `subject` if the table has it. If not, the table gets it when it is finished.
@@ -77,8 +77,8 @@ impl Reader<'_> {
     pub(super) fn reapply(&mut self) {
         self.tables.frames.pop();
         self.tables.memo.abandon_above(self.tables.frames.len());
-        self.machine.held.pop();
-        self.machine.current = self.machine.held.pop();
+        self.machine.roots.pop();
+        self.machine.current = self.machine.roots.pop();
     }
 
     /// Reduces the current object, on the arguments that are on the stack. Says whether it has come
@@ -108,10 +108,10 @@ impl Reader<'_> {
             Kind::Thunk | Kind::Term if count == 0 => {}
             // Its value is shared as it is.
             Kind::Thunk | Kind::Term if !head.is_open() => {
-                self.machine.held.push(object);
+                self.machine.roots.push(object);
                 self.machine.current = head;
                 self.evaluate()?;
-                self.machine.current = self.machine.held.pop();
+                self.machine.current = self.machine.roots.pop();
                 return Ok(true);
             }
             Kind::Thunk | Kind::Term | Kind::Suspended => return Ok(self.take_apart(object)),
@@ -130,8 +130,8 @@ impl Reader<'_> {
     fn take_apart(&mut self, application: Ref) -> bool {
         let parts = self.machine.heap.application(application);
         self.push(Frame::Application);
-        self.machine.held.push(application);
-        self.machine.held.push(parts.argument);
+        self.machine.roots.push(application);
+        self.machine.roots.push(parts.argument);
         self.machine.current = parts.function;
         true
     }
