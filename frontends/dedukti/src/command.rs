@@ -9,6 +9,7 @@ use crate::algebra::{Rewrite, Rewriter};
 use crate::fault::{Fault, Result};
 use crate::guard::Guard;
 use crate::parallel::Task;
+use crate::repeats::Repeats;
 use crate::rule::RuleContext;
 use crate::signature::{Nature, Symbol};
 use crate::syntax::{Claim, Command, Evaluation, Name, Names, NodeId, Rule, Target, Tree};
@@ -154,6 +155,7 @@ impl Theory {
         value: Option<Value>,
     ) -> Result<()> {
         self.typer(tree).scoped(|typer| {
+            typer.repeats = Repeats::of(tree);
             typer.freeing_values(|typer| typer.sort(ty))?;
             let Some(body) = body else { return Ok(()) };
             let ty = value.map_or_else(|| typer.value(ty), Ok)?;
@@ -207,7 +209,22 @@ impl Theory {
         let (rewriter, dialect) =
             (Rewriter::new(algebra, guards, allowance, dialect.eta), *dialect);
         let (locals, env, rule) = (Vec::new(), Env::EMPTY, RuleContext::empty());
-        (Typer { engine, signature, tree, lowering, dialect, rewriter, locals, env, rule }, names)
+        let repeats = Repeats::default();
+        (
+            Typer {
+                engine,
+                signature,
+                tree,
+                lowering,
+                dialect,
+                rewriter,
+                locals,
+                env,
+                rule,
+                repeats,
+            },
+            names,
+        )
     }
 
     /// The engine's name for a symbol that is about to be declared: `module.name`.
@@ -264,6 +281,7 @@ impl Typer<'_> {
     /// The type of `def c := body`, as a value and as a term.
     fn inferred_type(&mut self, body: NodeId) -> Result<(Value, Term)> {
         let mark = self.engine.mark();
+        self.repeats = Repeats::of(self.tree);
         let mut kept = [self.infer_below_kind(body, "the body of a definition")?];
         self.engine.release_values(mark, &mut kept);
         Ok((kept[0], self.engine.quote(kept[0], Env::EMPTY, Quote::Lazy)?))

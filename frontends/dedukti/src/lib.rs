@@ -44,6 +44,7 @@ mod guard;
 mod lower;
 mod parallel;
 mod print;
+mod repeats;
 mod rule;
 mod signature;
 mod stack;

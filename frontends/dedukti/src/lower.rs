@@ -6,6 +6,7 @@
 use lamnorm_engine::{Engine, Limits, Mark, Term};
 
 use crate::fault::Result;
+use crate::repeats::{Known, Repeats};
 use crate::signature::{Signature, Sort};
 use crate::syntax::{Form, Name, NodeId, Tree};
 
@@ -79,13 +80,14 @@ impl Lowering {
         engine: &mut Engine,
         signature: &Signature,
         tree: &Tree,
+        repeats: &mut Repeats,
         node: NodeId,
     ) -> Term {
         for next in tree.nodes(self.terms.len(), node) {
             let term = match tree[next].form {
                 Form::Type => signature.sort(Sort::Type).term,
                 Form::Symbol(symbol) => signature[symbol].term,
-                Form::Variable(index) => engine.var(index),
+                Form::Variable { index, .. } => engine.var(index),
                 Form::PatternVariable { number, depth } => engine.var(depth + number),
                 Form::Product { name, domain, body } => {
                     let family = self.abstraction(engine, name, self.terms[body.index()]);
@@ -97,11 +99,15 @@ impl Lowering {
                 Form::Let { function, argument } => {
                     engine.app(self.terms[function.index()], self.terms[argument.index()])
                 }
-                Form::Application { head, .. } => {
-                    let arguments =
-                        tree.arguments(head).map(|argument| self.terms[argument.index()]);
-                    engine.apps(self.terms[head.index()], arguments)
-                }
+                Form::Application { head, .. } => match (repeats.known(next), tree[next].depth) {
+                    (Some(&mut Known { term: Some((then, term)), .. }), now) if then == now => term,
+                    (known, depth) => {
+                        let arguments = tree.arguments(head).map(|it| self.terms[it.index()]);
+                        let term = engine.apps(self.terms[head.index()], arguments);
+                        known.into_iter().for_each(|known| known.term = Some((depth, term)));
+                        term
+                    }
+                },
             };
             self.terms.push(term);
         }

@@ -7,7 +7,8 @@ mod names;
 mod parser;
 mod terms;
 
-use std::iter::successors;
+use std::iter::from_fn;
+use std::mem::replace;
 use std::ops::Index;
 
 pub use imports::imports;
@@ -32,8 +33,11 @@ pub enum Form {
     /// `Type`
     Type,
     Symbol(SymbolId),
-    /// A bound variable, by its de Bruijn index.
-    Variable(u32),
+    /// A bound variable, by its de Bruijn index, with the domain that its binder states.
+    Variable {
+        index: u32,
+        domain: Option<NodeId>,
+    },
     /// One of a rule's [variables](Rule::variables), under `depth` binders.
     PatternVariable {
         number: u32,
@@ -68,6 +72,8 @@ pub enum Form {
 pub struct Node {
     pub form: Form,
     pub span: Span,
+    /// The number of binders around it.
+    pub depth: u32,
     /// In an application, the argument after this head or argument.
     next: NodeId,
 }
@@ -81,8 +87,8 @@ pub struct Tree {
 impl Tree {
     const NO_NEXT: NodeId = NodeId(u32::MAX);
 
-    fn push(&mut self, form: Form, span: Span) -> NodeId {
-        self.nodes.push(Node { form, span, next: Tree::NO_NEXT });
+    fn push(&mut self, form: Form, span: Span, depth: u32) -> NodeId {
+        self.nodes.push(Node { form, span, depth, next: Tree::NO_NEXT });
         NodeId(self.nodes.len() as u32 - 1)
     }
 
@@ -97,6 +103,10 @@ impl Tree {
         })
     }
 
+    pub fn all(&self) -> impl Iterator<Item = NodeId> + use<> {
+        (0..self.len() as u32).map(NodeId)
+    }
+
     /// The nodes from position `first` through `last`.
     pub fn nodes(&self, first: usize, last: NodeId) -> impl Iterator<Item = NodeId> + use<> {
         (first as u32..last.0 + 1).map(NodeId)
@@ -104,8 +114,13 @@ impl Tree {
 
     /// The arguments of the application with this head.
     pub fn arguments(&self, head: NodeId) -> impl Iterator<Item = NodeId> {
-        let next = |node: &NodeId| Some(self[*node].next).filter(|&next| next != Tree::NO_NEXT);
-        successors(next(&head), next)
+        self.chain(self[head].next)
+    }
+
+    /// A head or an argument, and the arguments after it.
+    #[inline]
+    pub fn chain(&self, mut next: NodeId) -> impl Iterator<Item = NodeId> {
+        from_fn(move || self.nodes.get(next.index()).map(|node| replace(&mut next, node.next)))
     }
 
     /// Any term as a head and its arguments.

@@ -11,6 +11,7 @@ use crate::Cause;
 use crate::algebra::Rewriter;
 use crate::fault::{Fault, Result};
 use crate::lower::Lowering;
+use crate::repeats::{Known, Repeats};
 use crate::rule::RuleContext;
 use crate::signature::{Signature, Sort};
 use crate::stack::with_room;
@@ -32,11 +33,14 @@ pub struct Typer<'a> {
     pub env: Env,
     /// Empty, unless a rule is being checked.
     pub rule: RuleContext,
+    /// Empty, unless a declaration is being checked.
+    pub repeats: Repeats,
 }
 
 pub struct Local {
     pub name: Name,
     pub ty: Value,
+    value: Value,
 }
 
 /// The type `x : domain -> codomain x`.
@@ -54,11 +58,15 @@ impl Typer<'_> {
             // Γ ⊢ c ⇒ A  if c : A is in the signature
             Form::Symbol(symbol) => Ok(self.signature[symbol].ty),
             // Γ ⊢ x ⇒ A  if x : A is in Γ
-            Form::Variable(index) => Ok(self.locals[self.locals.len() - 1 - index as usize].ty),
+            Form::Variable { index, .. } => Ok(self.local(index).ty),
             Form::PatternVariable { number, .. } => self.pattern_variable_type(number, node),
             Form::Product { .. } => Ok(self.signature.sort(self.sort(node)?).value),
             Form::Abstraction { .. } | Form::Let { .. } => with_room(|| self.infer_binders(node)),
-            Form::Application { head, .. } => with_room(|| self.infer_application(head)),
+            Form::Application { head, .. } => self.once(
+                node,
+                |known| &mut known.ty,
+                |typer| with_room(|| typer.infer_application(head)),
+            ),
         }
     }
 
@@ -152,7 +160,7 @@ impl Typer<'_> {
     /// `Γ ⊢ node ⇐ expected`
     pub fn check(&mut self, node: NodeId, expected: Value) -> Result<()> {
         match self.tree[node].form {
-            Form::Symbol(_) | Form::Variable(_) => self.check_inferred(node, expected),
+            Form::Symbol(_) | Form::Variable { .. } => self.check_inferred(node, expected),
             Form::Abstraction { name, domain, body } => self.freeing_values(|typer| {
                 with_room(|| typer.check_abstraction(node, name, domain, body, expected))
             }),
@@ -307,20 +315,50 @@ impl Typer<'_> {
 
     fn assume(&mut self, name: Name, ty: Value) -> Result<Value> {
         let (variable, env) = self.engine.fresh(self.env)?;
-        self.locals.push(Local { name, ty });
+        self.locals.push(Local { name, ty, value: variable });
         self.env = env;
         Ok(variable)
     }
 
     #[inline]
     pub fn value(&mut self, node: NodeId) -> Result<Value> {
+        if let Form::Variable { index, .. } = self.tree[node].form {
+            return Ok(self.local(index).value);
+        }
         let term = self.term(node);
-        Ok(self.engine.eval(term, self.env)?)
+        self.once(node, |known| &mut known.value, |typer| Ok(typer.engine.eval(term, typer.env)?))
+    }
+
+    #[inline]
+    pub fn local(&self, index: u32) -> &Local {
+        &self.locals[self.locals.len() - 1 - index as usize]
+    }
+
+    /// What `work` gives for `node`, or has given for a node that is written like it.
+    #[inline]
+    fn once(
+        &mut self,
+        node: NodeId,
+        place: impl Fn(&mut Known) -> &mut Option<Value>,
+        work: impl FnOnce(&mut Self) -> Result<Value>,
+    ) -> Result<Value> {
+        // A value from under more binders could not be quoted here.
+        if let Some(&mut Some(value)) = self.repeats.known(node).map(&place)
+            && value.depth() <= self.env.len()
+        {
+            return Ok(value);
+        }
+        let value = work(self)?;
+        if let Some(known) = self.repeats.known(node) {
+            *place(known) = Some(value);
+            self.repeats.kept += 1;
+        }
+        Ok(value)
     }
 
     #[inline]
     pub fn term(&mut self, node: NodeId) -> Term {
-        self.lowering.term(self.engine, self.signature, self.tree, node)
+        self.lowering.term(self.engine, self.signature, self.tree, &mut self.repeats, node)
     }
 
     /// `name : domain -> body`
@@ -329,12 +367,15 @@ impl Typer<'_> {
         self.engine.apps(self.signature.product, [domain, family])
     }
 
-    /// Runs `work`, and then frees the values that it made. After a fault they stay, to be shown.
+    /// Runs `work`, and then frees the values that it made. They stay after a fault, to be shown, and
+    /// if one is kept for a repeat.
     #[inline]
     pub fn freeing_values<R>(&mut self, work: impl FnOnce(&mut Self) -> Result<R>) -> Result<R> {
-        let mark = self.engine.mark();
+        let (mark, kept) = (self.engine.mark(), self.repeats.kept);
         let result = work(self)?;
-        self.engine.release_values(mark, &mut []);
+        if self.repeats.kept == kept {
+            self.engine.release_values(mark, &mut []);
+        }
         Ok(result)
     }
 

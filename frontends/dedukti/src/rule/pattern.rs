@@ -18,7 +18,7 @@ impl Typer<'_> {
             Form::Symbol(symbol) if self.signature[symbol].nature == Nature::Defined => {
                 self.rule.definition.get_or_insert(head);
             }
-            Form::Symbol(_) | Form::Variable(_) => {}
+            Form::Symbol(_) | Form::Variable { .. } => {}
             _ => {
                 let help = "a pattern is a name applied to patterns, or `x => pattern`";
                 let span = self.tree[node].span;
@@ -111,7 +111,7 @@ impl Typer<'_> {
         let (mut indices, mut seen) = (Vec::new(), HashSet::default());
         for &argument in arguments {
             match self.tree[argument].form {
-                Form::Variable(index) if seen.insert(index) => indices.push(index),
+                Form::Variable { index, .. } if seen.insert(index) => indices.push(index),
                 _ => {
                     let message = "a pattern variable takes only distinct bound variables";
                     return Err(self.fault(argument, message));
@@ -123,7 +123,7 @@ impl Typer<'_> {
         }
         let mut ty = self.dependent_on(expected, &indices, node)?;
         while let Some(index) = indices.pop() {
-            let local = &self.locals[self.locals.len() - 1 - index as usize];
+            let local = self.local(index);
             let name = local.name;
             let domain = self.dependent_on(local.ty, &indices, node)?;
             ty = self.product_term(name, domain, ty);

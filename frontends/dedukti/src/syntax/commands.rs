@@ -55,7 +55,7 @@ impl Reader<'_> {
         let (mut parameters, mut hidden) = (Vec::new(), Vec::new());
         while self.token.kind == Kind::Open {
             let parameter = self.parameter()?;
-            hidden.push(self.bind(parameter.name));
+            hidden.push(self.bind(parameter.name, Some(parameter.domain)));
             parameters.push(parameter);
         }
         let ty = match self.eat(Kind::Colon) {
@@ -115,8 +115,9 @@ impl Reader<'_> {
         binder: fn(Name, NodeId, NodeId) -> Form,
     ) -> Result<NodeId> {
         let term = self.term()?;
-        Ok(parameters.iter().rfold(term, |body, parameter| {
-            self.node(parameter.start, binder(parameter.name, parameter.domain, body))
+        Ok(parameters.iter().enumerate().rfold(term, |body, (depth, parameter)| {
+            let form = binder(parameter.name, parameter.domain, body);
+            self.tree.push(form, parameter.start.to(self.previous), depth as u32)
         }))
     }
 

@@ -57,8 +57,7 @@ pub struct Token {
 
 /// Classes of bytes, as bits.
 const IN_NAME: u8 = 1;
-const IN_MODULE_NAME: u8 = 2;
-const BLANK: u8 = 4;
+const BLANK: u8 = 2;
 
 static CLASSES: [u8; 256] = {
     const fn add(classes: &mut [u8; 256], mut bytes: &[u8], class: u8) {
@@ -68,8 +67,8 @@ static CLASSES: [u8; 256] = {
         }
     }
     let mut classes = [0; 256];
-    add(&mut classes, b"abcdefghijklmnopqrstuvwxyz_0123456789", IN_NAME | IN_MODULE_NAME);
-    add(&mut classes, b"ABCDEFGHIJKLMNOPQRSTUVWXYZ", IN_NAME | IN_MODULE_NAME);
+    add(&mut classes, b"abcdefghijklmnopqrstuvwxyz_0123456789", IN_NAME);
+    add(&mut classes, b"ABCDEFGHIJKLMNOPQRSTUVWXYZ", IN_NAME);
     add(&mut classes, b"!?'+*~&^@=$%/<|-\\>", IN_NAME);
     add(&mut classes, b" \t\r\n", BLANK);
     classes
@@ -160,6 +159,35 @@ impl<'t> Lexer<'t> {
         kind
     }
 
+    /// Whether the next token is `:`. Most often that is clear without reading it.
+    #[inline]
+    pub fn is_at_colon(&self) -> bool {
+        let is_clear = matches!(self.text[self.at..], [b' ', byte, ..] if is(byte, IN_NAME));
+        !is_clear && self.clone().next().kind == Kind::Colon
+    }
+
+    /// Skips the bytes that pass `test`, 16 at a time, which compiles to vector instructions.
+    #[inline(always)]
+    fn skip_run(&mut self, test: impl Fn(u8) -> bool) {
+        while let Some(chunk) = self.text[self.at..].first_chunk::<16>() {
+            let ends = u128::from_le_bytes(chunk.map(|byte| if test(byte) { 0 } else { 0xff }));
+            self.at += ends.trailing_zeros() as usize / 8;
+            if ends != 0 {
+                return;
+            }
+        }
+        self.at += self.text[self.at..].iter().take_while(|&&byte| test(byte)).count();
+    }
+
+    /// Skips letters, digits and `_`, of which the name of a module is made.
+    #[inline(always)]
+    fn skip_plain(&mut self) {
+        self.skip_run(|byte| {
+            let is_letter = (byte | 0x20).wrapping_sub(b'a') < 26;
+            is_letter | (byte.wrapping_sub(b'0') < 10) | (byte == b'_')
+        });
+    }
+
     #[inline]
     fn skip(&mut self, class: u8) {
         self.at += self.text[self.at..].iter().take_while(|&&byte| is(byte, class)).count();
@@ -170,8 +198,8 @@ impl<'t> Lexer<'t> {
         while let Some(&byte) = self.text.get(self.at).filter(|&&byte| is(byte, BLANK)) {
             self.at += 1;
             // Most of a generated file can be indentation.
-            while byte == b'\n' && self.text[self.at..].starts_with(&[b' '; 8]) {
-                self.at += 8;
+            if byte == b'\n' {
+                self.skip_run(|byte| byte == b' ');
             }
         }
     }
@@ -195,7 +223,7 @@ impl<'t> Lexer<'t> {
     #[inline]
     fn word(&mut self) -> Kind {
         let start = self.at;
-        self.skip(IN_MODULE_NAME);
+        self.skip_plain();
         match self.qualify() {
             Kind::Name => self.skip(IN_NAME),
             qualified => return qualified,
@@ -223,6 +251,7 @@ impl<'t> Lexer<'t> {
         match self.text[self.at..] {
             [b'.', byte, ..] if is(byte, IN_NAME) => {
                 self.at += 1;
+                self.skip_plain();
                 self.skip(IN_NAME);
                 Kind::Qualified
             }
@@ -251,7 +280,7 @@ impl<'t> Lexer<'t> {
     fn directive(&mut self) -> Kind {
         let start = self.at;
         self.at += 1;
-        self.skip(IN_MODULE_NAME);
+        self.skip_plain();
         if &self.text[start..self.at] != b"#PRAGMA" {
             return Kind::Directive;
         }

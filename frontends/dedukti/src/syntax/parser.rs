@@ -13,6 +13,7 @@ pub struct Parser<'t> {
     text: &'t str,
     lexer: Lexer<'t>,
     tree: Tree,
+    domains: Vec<Option<NodeId>>,
 }
 
 impl<'t> Parser<'t> {
@@ -21,7 +22,7 @@ impl<'t> Parser<'t> {
             return Err(Fault::new(Cause::TooLarge, None, "the file is larger than 4 GiB"));
         }
         names.start_file();
-        Ok(Parser { text, lexer: Lexer::new(text), tree: Tree::default() })
+        Ok(Parser { text, lexer: Lexer::new(text), tree: Tree::default(), domains: Vec::new() })
     }
 
     /// The next command, and the span that stands for it in messages.
@@ -35,6 +36,7 @@ impl<'t> Parser<'t> {
             return Ok(None);
         }
         self.tree.nodes.clear();
+        self.domains.clear();
         let mut reader = Reader {
             text: self.text,
             lexer: self.lexer.clone(),
@@ -43,7 +45,7 @@ impl<'t> Parser<'t> {
             tree: &mut self.tree,
             names,
             signature,
-            binders: 0,
+            domains: &mut self.domains,
             nesting: 0,
             variables: Vec::new(),
             part: Part::Right,
@@ -95,7 +97,8 @@ pub(super) struct Reader<'r> {
     pub tree: &'r mut Tree,
     pub names: &'r mut Names,
     pub signature: &'r Signature,
-    binders: u32,
+    /// Those of the binders in scope, outermost first.
+    domains: &'r mut Vec<Option<NodeId>>,
     pub nesting: u32,
     pub variables: Vec<RuleVariable>,
     pub part: Part,
@@ -109,6 +112,7 @@ impl<'r> Reader<'r> {
         &self.text[span.range()]
     }
 
+    #[inline]
     pub fn advance(&mut self) -> Token {
         self.previous = self.token.span;
         replace(&mut self.token, self.lexer.next())
@@ -157,16 +161,22 @@ impl<'r> Reader<'r> {
 
     #[inline]
     pub fn name(&mut self, token: Token) -> Name {
-        self.names.intern(&self.text.as_bytes()[token.span.range()])
+        self.names.intern(self.text, token.span)
     }
 
-    pub fn bind(&mut self, name: Name) -> Hidden {
-        self.binders += 1;
-        Hidden(name, self.names[name].level.replace(self.binders - 1))
+    /// The number of binders in scope.
+    pub fn depth(&self) -> u32 {
+        self.domains.len() as u32
+    }
+
+    pub fn bind(&mut self, name: Name, domain: Option<NodeId>) -> Hidden {
+        let level = self.depth();
+        self.domains.push(domain);
+        Hidden(name, self.names[name].level.replace(level))
     }
 
     pub fn unbind(&mut self, Hidden(name, level): Hidden) {
-        self.binders -= 1;
+        self.domains.pop();
         self.names[name].level = level;
     }
 
@@ -180,7 +190,10 @@ impl<'r> Reader<'r> {
         }
         let meaning = &self.names[name];
         Ok(match (meaning.level, meaning.symbol) {
-            (Some(level), _) => Form::Variable(self.binders - 1 - level),
+            (Some(level), _) => Form::Variable {
+                index: self.depth() - 1 - level,
+                domain: self.domains[level as usize],
+            },
             (None, Some(symbol)) => Form::Symbol(symbol),
             (None, None) => {
                 let symbol = self.symbol(token, name)?;
@@ -196,19 +209,19 @@ impl<'r> Reader<'r> {
             let message = "a guard cannot mention a variable that the left side binds";
             return Err(Fault::new(Cause::Type, span, message));
         }
-        let depth = self.binders - hidden;
+        let depth = self.depth() - hidden;
         Ok(self.pattern_variable(name, span).map(|number| Form::PatternVariable { number, depth }))
     }
 
     /// The rest of a guard, which stands in the pattern as a new variable.
     #[cold]
     pub fn guard(&mut self, start: Span) -> Result<NodeId> {
-        self.part = Part::Guard(self.binders);
+        self.part = Part::Guard(self.depth());
         let term = self.term()?;
         self.part = Part::Left;
         self.expect(Kind::CloseCurly, "`}`")?;
         let number = self.unlisted_variable(Name::NONE, Some(term), start);
-        Ok(self.node(start, Form::PatternVariable { number, depth: self.binders }))
+        Ok(self.node(start, Form::PatternVariable { number, depth: self.depth() }))
     }
 
     fn unlisted_variable(&mut self, name: Name, guard: Option<NodeId>, span: Span) -> u32 {

@@ -33,7 +33,7 @@ impl Reader<'_> {
                     self.advance();
                     self.abstraction(first.span, first, None)
                 }
-                (Kind::Open, Kind::Name) if self.lexer.clone().next().kind == Kind::Colon => {
+                (Kind::Open, Kind::Name) if self.lexer.is_at_colon() => {
                     self.bracketed_binder(first.span)
                 }
                 _ => {
@@ -74,7 +74,7 @@ impl Reader<'_> {
             Kind::OpenCurly if self.part == Part::Left => return self.guard(token.span),
             _ => return Err(self.unexpected(token, "a term")),
         };
-        Ok(self.tree.push(form, token.span))
+        Ok(self.tree.push(form, token.span, self.depth()))
     }
 
     #[inline]
@@ -153,18 +153,18 @@ impl Reader<'_> {
     }
 
     fn product(&mut self, start: Span, name: Name, domain: NodeId) -> Result<NodeId> {
-        let body = self.body(name)?;
+        let body = self.body(name, Some(domain))?;
         Ok(self.node(start, Form::Product { name, domain, body }))
     }
 
     fn abstraction(&mut self, start: Span, name: Token, domain: Option<NodeId>) -> Result<NodeId> {
         let name = self.name(name);
-        let body = self.body(name)?;
+        let body = self.body(name, domain)?;
         Ok(self.node(start, Form::Abstraction { name, domain, body }))
     }
 
-    fn body(&mut self, name: Name) -> Result<NodeId> {
-        let hidden = self.bind(name);
+    fn body(&mut self, name: Name, domain: Option<NodeId>) -> Result<NodeId> {
+        let hidden = self.bind(name, domain);
         let body = self.term()?;
         self.unbind(hidden);
         Ok(body)
@@ -172,6 +172,6 @@ impl Reader<'_> {
 
     /// A node that ends with the last token read.
     pub fn node(&mut self, start: Span, form: Form) -> NodeId {
-        self.tree.push(form, start.to(self.previous))
+        self.tree.push(form, start.to(self.previous), self.depth())
     }
 }
