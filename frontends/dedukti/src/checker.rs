@@ -126,6 +126,7 @@ impl Checker {
             signature,
             names: Names::new(),
             lowering: Lowering::new(settings.limits),
+            convertible: Default::default(),
             algebra: Algebra::default(),
             guards: Guards::default(),
             dialect: settings.dialect,

@@ -62,29 +62,28 @@ impl Theory {
         match command {
             Command::Declare { name, nature, private, ty } => {
                 let label = self.new_label(name)?;
-                let (ty, type_term) = self.establish(tree, Obligation { ty, body: None })?;
+                let ty = self.establish(tree, Obligation { ty, body: None })?;
                 let term = match nature {
                     Nature::Static => self.engine.opaque(&label),
                     _ => self.engine.declare(&label),
                 };
-                self.add(name, Symbol { term, ty, type_term, nature, private });
+                self.add(name, [term, ty], nature, private)?;
             }
             Command::Operator { name, private, carrier, unit } => {
                 let label = self.new_label(name)?;
-                let (type_term, unit) = self.typer(tree).operator(carrier, unit)?;
-                let ty = self.engine.eval(type_term, Env::EMPTY)?;
+                let (ty, unit) = self.typer(tree).operator(carrier, unit)?;
                 if self.algebra.is_free() {
                     self.guards.defer(&mut self.engine)?;
                 }
                 let term = self.engine.declare(&label);
                 self.algebra.add_operator(term, unit);
-                self.add(name, Symbol { term, ty, type_term, nature: Nature::Definable, private });
+                self.add(name, [term, ty], Nature::Definable, private)?;
             }
             Command::Define { name, opaque, ty, body } => {
                 let label = self.new_label(name)?;
                 // Nothing looks at the proof of a theorem again, so it is freed with its check.
                 let kept = (!opaque).then(|| self.typer(tree).term(body));
-                let (ty, type_term) = match ty {
+                let ty = match ty {
                     Some(ty) => self.establish(tree, Obligation { ty, body: Some(body) })?,
                     None => self.typer(tree).inferred_type(body)?,
                 };
@@ -92,7 +91,7 @@ impl Theory {
                     Some(body) => (self.engine.define(&label, body)?, Nature::Defined),
                     None => (self.engine.opaque(&label), Nature::Static),
                 };
-                self.add(name, Symbol { term, ty, type_term, nature, private: false });
+                self.add(name, [term, ty], nature, false)?;
             }
             Command::Rules(rules) => self.add_rules(&rules, tree, remarks)?,
             Command::Evaluate { term, how } => {
@@ -133,32 +132,25 @@ impl Theory {
         Ok(())
     }
 
-    /// Checks `obligation` or postpones it, and gives its type as a value and as a term.
-    fn establish(&mut self, tree: &Tree, obligation: Obligation) -> Result<(Value, Term)> {
+    /// Checks `obligation` or postpones it, and gives its type.
+    fn establish(&mut self, tree: &Tree, obligation: Obligation) -> Result<Term> {
         let term = self.typer(tree).term(obligation.ty);
-        let value = self.engine.eval(term, Env::EMPTY)?;
         if self.postpones {
             let (tree, terms) = (tree.clone(), self.lowering.terms().to_vec());
             self.postponed = Some(Task { obligation, tree, terms });
         } else {
-            self.discharge(tree, obligation, Some(value))?;
+            self.discharge(tree, obligation)?;
         }
-        Ok((value, term))
+        Ok(term)
     }
 
-    /// Checks an obligation, whose type may have a `value` already. It leaves nothing behind, so it makes
-    /// no difference who does it.
-    pub fn discharge(
-        &mut self,
-        tree: &Tree,
-        Obligation { ty, body }: Obligation,
-        value: Option<Value>,
-    ) -> Result<()> {
+    /// Checks an obligation. It leaves nothing behind, so it makes no difference who does it.
+    pub fn discharge(&mut self, tree: &Tree, Obligation { ty, body }: Obligation) -> Result<()> {
         self.typer(tree).scoped(|typer| {
-            typer.repeats = Repeats::of(tree);
+            typer.repeats = Repeats::of(tree, typer.lowering.terms());
             typer.freeing_values(|typer| typer.sort(ty))?;
             let Some(body) = body else { return Ok(()) };
-            let ty = value.map_or_else(|| typer.value(ty), Ok)?;
+            let ty = typer.value(ty)?;
             typer.check(body, ty)
         })
     }
@@ -203,28 +195,21 @@ impl Theory {
     }
 
     fn typer_and_names<'a>(&'a mut self, tree: &'a Tree) -> (Typer<'a>, &'a Names) {
-        let Theory {
-            engine, signature, names, lowering, algebra, guards, dialect, allowance, ..
-        } = self;
-        let (rewriter, dialect) =
-            (Rewriter::new(algebra, guards, allowance, dialect.eta), *dialect);
-        let (locals, env, rule) = (Vec::new(), Env::EMPTY, RuleContext::empty());
-        let repeats = Repeats::default();
-        (
-            Typer {
-                engine,
-                signature,
-                tree,
-                lowering,
-                dialect,
-                rewriter,
-                locals,
-                env,
-                rule,
-                repeats,
-            },
-            names,
-        )
+        let Theory { algebra, guards, allowance, dialect, .. } = self;
+        let typer = Typer {
+            engine: &mut self.engine,
+            signature: &self.signature,
+            tree,
+            lowering: &mut self.lowering,
+            dialect: *dialect,
+            rewriter: Rewriter::new(algebra, guards, allowance, dialect.eta),
+            locals: Vec::new(),
+            env: Env::EMPTY,
+            rule: RuleContext::empty(),
+            repeats: Repeats::default(),
+            convertible: &mut self.convertible,
+        };
+        (typer, &self.names)
     }
 
     /// The engine's name for a symbol that is about to be declared: `module.name`.
@@ -236,8 +221,11 @@ impl Theory {
         Ok([self.signature.current_name(), ".", name].concat())
     }
 
-    fn add(&mut self, name: Name, symbol: Symbol) {
-        self.signature.add(self.names.spelling(name), symbol);
+    /// `terms` are the symbol and its type.
+    fn add(&mut self, name: Name, terms: [Term; 2], nature: Nature, private: bool) -> Result<()> {
+        let symbol = self.signature.symbol(&mut self.engine, terms, nature)?;
+        self.signature.add(self.names.spelling(name), Symbol { private, ..symbol });
+        Ok(())
     }
 
     fn print(
@@ -278,13 +266,14 @@ impl Typer<'_> {
         Ok((ty, unit.map(|unit| self.term(unit))))
     }
 
-    /// The type of `def c := body`, as a value and as a term.
-    fn inferred_type(&mut self, body: NodeId) -> Result<(Value, Term)> {
+    /// The type of `def c := body`.
+    fn inferred_type(&mut self, body: NodeId) -> Result<Term> {
         let mark = self.engine.mark();
-        self.repeats = Repeats::of(self.tree);
-        let mut kept = [self.infer_below_kind(body, "the body of a definition")?];
-        self.engine.release_values(mark, &mut kept);
-        Ok((kept[0], self.engine.quote(kept[0], Env::EMPTY, Quote::Lazy)?))
+        self.repeats = Repeats::of(self.tree, self.lowering.terms());
+        let ty = self.infer_below_kind(body, "the body of a definition")?;
+        let ty = self.engine.quote(ty, Env::EMPTY, Quote::Lazy)?;
+        self.engine.release_values(mark, &mut []);
+        Ok(ty)
     }
 
     /// Why `claim` is false, if it is. The sides of an equation must be well typed in any case.

@@ -36,6 +36,7 @@
 
 mod algebra;
 mod checker;
+mod closed;
 mod command;
 mod directory;
 mod explain;

@@ -154,6 +154,7 @@ impl Crew {
         let Some(Failure { position, stop, library }) = self.pool.finish() else { return Ok(None) };
         let point = self.points[position];
         reader.algebra.truncate(point.rules);
+        reader.convertible.clear();
         reader.lowering.go_back(point.binders);
         reader.signature.truncate(point.symbols);
         reader.engine.monitor().clear();

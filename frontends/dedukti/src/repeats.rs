@@ -5,7 +5,7 @@
 //! level and the class of its domain. So `f x` is the same under any further binders, and in both sides
 //! of `x : A -> P (f x) := x : A => p (f x)`. That is all on which its type and its value depend.
 
-use std::hash::{BuildHasher, Hasher};
+use std::hash::BuildHasher;
 
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
@@ -16,8 +16,9 @@ use crate::signature::SymbolId;
 use crate::syntax::{Form, NodeId, Tree};
 
 /// What has been found out about a class.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub struct Known {
+    pub is_checked: bool,
     pub ty: Option<Value>,
     pub value: Option<Value>,
     /// The last member to be lowered, after the number of binders around it.
@@ -37,21 +38,24 @@ pub struct Repeats {
 const ONCE: u32 = u32::MAX;
 
 impl Repeats {
-    pub fn of(tree: &Tree) -> Repeats {
+    /// `terms` are those of the first nodes, which have been lowered.
+    pub fn of(tree: &Tree, terms: &[Term]) -> Repeats {
         let mut classes = Classes::new(tree);
-        let (mut positions, mut count) = (vec![ONCE; tree.len()], 0);
+        let (mut positions, mut known) = (vec![ONCE; tree.len()], Vec::new());
         for node in tree.all() {
             if let Some(first) = classes.add(node)
                 && let Form::Application { head, .. } = tree[node].form
                 && let Form::Symbol(_) = tree[head].form
             {
                 if positions[first.index()] == ONCE {
-                    (positions[first.index()], count) = (count, count + 1);
+                    positions[first.index()] = known.len() as u32;
+                    let term = terms.get(first.index()).map(|&term| (tree[first].depth, term));
+                    known.push(Known { term, ..Known::default() });
                 }
                 positions[node.index()] = positions[first.index()];
             }
         }
-        Repeats { positions, known: vec![Known::default(); count as usize], kept: 0 }
+        Repeats { positions, known, kept: 0 }
     }
 
     /// What is known of the class of `node`, if it is repeated.
@@ -129,18 +133,15 @@ impl<'a> Classes<'a> {
 
     #[inline]
     fn find_or_insert(&mut self, node: NodeId) -> Option<NodeId> {
-        let mut hasher = self.hasher.build_hasher();
-        let mut feed = |part| hasher.write_u64(self.class(part).0);
-        match self.tree[node].form {
-            Form::Application { head, .. } => self.tree.chain(head).for_each(feed),
+        let mix = |hash: u64, part| self.hasher.hash_one((hash, self.class(part).0));
+        let half = match self.tree[node].form {
+            Form::Application { head, .. } => self.tree.chain(head).fold(0, mix),
             Form::Product { domain, body, .. }
             | Form::Abstraction { domain: Some(domain), body, .. } => {
-                [domain, body].into_iter().for_each(&mut feed);
-                hasher.write_u32(self.tree[node].depth);
+                mix(mix(self.tree[node].depth.into(), domain), body)
             }
-            _ => {}
-        }
-        let half = hasher.finish() as u32;
+            _ => 0,
+        } as u32;
         let whole = |half: u32| u64::from(half) << 32 | u64::from(half);
         let is_alike = |&(other, first): &_| other == half && self.are_alike(first, node);
         let first = self.firsts.find(whole(half), is_alike).map(|&(_, first)| first);
@@ -155,7 +156,9 @@ impl<'a> Classes<'a> {
         let (tree, class) = (self.tree, |node| self.class(node));
         match (tree[left].form, tree[right].form) {
             (Form::Application { head: f, .. }, Form::Application { head: g, .. }) => {
-                tree.chain(f).map(class).eq(tree.chain(g).map(class))
+                let mut others = tree.chain(g).map(class);
+                tree.chain(f).all(|part| others.next() == Some(class(part)))
+                    && others.next().is_none()
             }
             (
                 Form::Product { domain: a, body: t, .. },

@@ -5,6 +5,7 @@ use std::ops::Index;
 use lamnorm_engine::value::{Env, Value};
 use lamnorm_engine::{Engine, Term};
 
+use crate::closed::{ClosedTypes, Telescope};
 use crate::directory::{Directory, ModuleId, Title, names_of};
 use crate::fault::{Fault, Result};
 use crate::text::Span;
@@ -33,6 +34,7 @@ pub struct Symbol {
     pub type_term: Term,
     pub nature: Nature,
     pub private: bool,
+    pub telescope: Telescope,
 }
 
 #[derive(Clone, Copy)]
@@ -56,6 +58,7 @@ struct Module {
 pub struct Signature {
     /// `x : A -> B` is the term `product A (λx. B)`.
     pub product: Term,
+    pub closed: ClosedTypes,
     sorts: [Constant; 2],
     symbols: Vec<Symbol>,
     injective: HashSet<Term>,
@@ -70,9 +73,11 @@ impl Signature {
             let term = engine.opaque(name);
             engine.eval(term, Env::EMPTY).map(|value| Constant { term, value })
         };
+        let sorts = [sort("Type")?, sort("Kind")?];
         Ok(Signature {
-            sorts: [sort("Type")?, sort("Kind")?],
+            sorts,
             product: engine.former("Π"),
+            closed: ClosedTypes::new(sorts[0].term),
             symbols: Vec::new(),
             injective: HashSet::default(),
             modules: Vec::new(),
@@ -82,8 +87,9 @@ impl Signature {
 
     /// The same sorts, for another engine to [revive](Signature::revive).
     pub fn without_symbols(&self) -> Signature {
+        let closed = ClosedTypes::new(self.sorts[0].term);
         let (symbols, injective, modules, directory) = Default::default();
-        Signature { symbols, injective, modules, directory, ..*self }
+        Signature { closed, symbols, injective, modules, directory, ..*self }
     }
 
     /// Evaluates the sorts and the types again, if `engine` does not hold their values.
@@ -107,6 +113,18 @@ impl Signature {
     /// The term and the type of each symbol but the first `count`.
     pub fn terms_since(&self, count: usize) -> impl Iterator<Item = [Term; 2]> {
         self.symbols[count..].iter().map(|symbol| [symbol.term, symbol.type_term])
+    }
+
+    /// Makes a symbol of `term`, which has the type `type_term`.
+    pub fn symbol(
+        &mut self,
+        engine: &mut Engine,
+        [term, type_term]: [Term; 2],
+        nature: Nature,
+    ) -> Result<Symbol> {
+        let ty = engine.eval(type_term, Env::EMPTY)?;
+        let telescope = self.closed.telescope(engine, self.product, type_term);
+        Ok(Symbol { term, ty, type_term, nature, private: false, telescope })
     }
 
     /// Adds a symbol that no name leads to.

@@ -7,7 +7,6 @@ mod names;
 mod parser;
 mod terms;
 
-use std::iter::from_fn;
 use std::mem::replace;
 use std::ops::Index;
 
@@ -113,14 +112,15 @@ impl Tree {
     }
 
     /// The arguments of the application with this head.
-    pub fn arguments(&self, head: NodeId) -> impl Iterator<Item = NodeId> {
+    #[inline]
+    pub fn arguments(&self, head: NodeId) -> Chain<'_> {
         self.chain(self[head].next)
     }
 
-    /// A head or an argument, and the arguments after it.
+    /// A head and its arguments.
     #[inline]
-    pub fn chain(&self, mut next: NodeId) -> impl Iterator<Item = NodeId> {
-        from_fn(move || self.nodes.get(next.index()).map(|node| replace(&mut next, node.next)))
+    pub fn chain(&self, head: NodeId) -> Chain<'_> {
+        Chain { nodes: &self.nodes, next: head }
     }
 
     /// Any term as a head and its arguments.
@@ -129,6 +129,22 @@ impl Tree {
             Form::Application { head, .. } => (head, self.arguments(head).collect()),
             _ => (node, Vec::new()),
         }
+    }
+}
+
+/// The parts of an application that are still to come.
+#[derive(Clone)]
+pub struct Chain<'a> {
+    nodes: &'a [Node],
+    next: NodeId,
+}
+
+impl Iterator for Chain<'_> {
+    type Item = NodeId;
+
+    #[inline]
+    fn next(&mut self) -> Option<NodeId> {
+        self.nodes.get(self.next.index()).map(|node| replace(&mut self.next, node.next))
     }
 }
 

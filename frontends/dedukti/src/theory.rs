@@ -4,7 +4,9 @@ use std::time::Instant;
 
 use lamnorm_engine::{Engine, Limits, Stop};
 
+use crate::HashSet;
 use crate::algebra::Algebra;
+use crate::closed::Closed;
 use crate::guard::Guards;
 use crate::lower::Lowering;
 use crate::parallel::Task;
@@ -17,6 +19,8 @@ pub struct Theory {
     pub signature: Signature,
     pub names: Names,
     pub lowering: Lowering,
+    /// Pairs of closed types that have been found convertible. More rules leave them so.
+    pub convertible: HashSet<(Closed, Closed)>,
     pub algebra: Algebra,
     pub guards: Guards,
     pub dialect: Dialect,

@@ -4,19 +4,24 @@
 //! Types are the engine's values. To go under a binder is to apply a value to a fresh variable, and
 //! to substitute is to apply it to an argument. A term is evaluated only after it has been checked.
 
+mod shortcuts;
+
 use lamnorm_engine::value::{Env, Forced, Head, Quote, Value};
 use lamnorm_engine::{Engine, Term};
 
-use crate::Cause;
 use crate::algebra::Rewriter;
+use crate::closed::Closed;
 use crate::fault::{Fault, Result};
 use crate::lower::Lowering;
-use crate::repeats::{Known, Repeats};
+use crate::repeats::Repeats;
 use crate::rule::RuleContext;
 use crate::signature::{Signature, Sort};
 use crate::stack::with_room;
 use crate::syntax::{Form, Name, NodeId, Span, Tree};
 use crate::theory::Dialect;
+use crate::{Cause, HashSet};
+
+const WRONG_TYPE: &str = "this term has the wrong type";
 
 /// Checks the terms of one command.
 pub struct Typer<'a> {
@@ -35,11 +40,13 @@ pub struct Typer<'a> {
     pub rule: RuleContext,
     /// Empty, unless a declaration is being checked.
     pub repeats: Repeats,
+    pub convertible: &'a mut HashSet<(Closed, Closed)>,
 }
 
 pub struct Local {
     pub name: Name,
     pub ty: Value,
+    closed: Option<Closed>,
     value: Value,
 }
 
@@ -76,8 +83,8 @@ impl Typer<'_> {
     ///       Γ ⊢ x : A -> B ⇒ s
     /// ```
     fn product_sort(&mut self, name: Name, domain: NodeId, body: NodeId) -> Result<Sort> {
-        let domain = self.domain(domain)?;
-        self.under(name, domain, |typer, _| typer.sort(body))
+        let ty = self.domain(domain)?;
+        self.under(name, ty, Some(domain), |typer, _| typer.sort(body))
     }
 
     /// ```text
@@ -104,7 +111,7 @@ impl Typer<'_> {
             if let Some(argument) = argument {
                 self.check(argument, ty)?;
             }
-            self.assume(name, ty)?;
+            self.assume(name, ty, Some(domain))?;
             run.push((name, domain, argument));
             rest = body;
         }
@@ -133,8 +140,9 @@ impl Typer<'_> {
     ///            Γ ⊢ f u ⇒ B[u/x]
     /// ```
     fn infer_application(&mut self, head: NodeId) -> Result<Value> {
-        let ty = self.infer(head)?;
-        self.applied_type(ty, self.tree.arguments(head))
+        let mut arguments = self.tree.arguments(head);
+        let ty = self.apply_telescope(head, &mut arguments)?;
+        self.applied_type(ty, arguments)
     }
 
     /// The type of a term of type `ty`, applied to `arguments`.
@@ -179,7 +187,7 @@ impl Typer<'_> {
     #[inline]
     fn check_inferred(&mut self, node: NodeId, expected: Value) -> Result<()> {
         let actual = self.infer(node)?;
-        self.expect(expected, actual, node, "this term has the wrong type")
+        self.expect(expected, actual, node, WRONG_TYPE)
     }
 
     /// ```text
@@ -200,7 +208,7 @@ impl Typer<'_> {
             let written = self.domain(annotation)?;
             self.expect(domain, written, annotation, "this is not the type of the variable")?;
         }
-        self.under(name, domain, |typer, variable| {
+        self.under(name, domain, annotation, |typer, variable| {
             let expected = typer.engine.apply(codomain, variable)?;
             typer.check(body, expected)
         })
@@ -221,6 +229,9 @@ impl Typer<'_> {
     pub fn sort(&mut self, node: NodeId) -> Result<Sort> {
         if let Form::Product { name, domain, body } = self.tree[node].form {
             return with_room(|| self.product_sort(name, domain, body));
+        }
+        if self.infer_closed(node)? == Some(Closed::TYPE) {
+            return Ok(Sort::Type);
         }
         let ty = self.infer(node)?;
         self.as_sort(ty)?
@@ -297,25 +308,27 @@ impl Typer<'_> {
         Ok([Sort::Type, Sort::Kind].into_iter().find(is_head))
     }
 
-    /// Runs `work` in `Γ, name : ty`, and gives it the new variable.
+    /// Runs `work` in `Γ, name : ty`, and gives it the new variable. `written` is convertible with `ty`.
     #[inline]
     pub fn under<R>(
         &mut self,
         name: Name,
         ty: Value,
+        written: Option<NodeId>,
         work: impl FnOnce(&mut Self, Value) -> Result<R>,
     ) -> Result<R> {
         let outer = self.env;
-        let variable = self.assume(name, ty)?;
+        let variable = self.assume(name, ty, written)?;
         let result = work(self, variable)?;
         self.locals.pop();
         self.env = outer;
         Ok(result)
     }
 
-    fn assume(&mut self, name: Name, ty: Value) -> Result<Value> {
+    fn assume(&mut self, name: Name, ty: Value, written: Option<NodeId>) -> Result<Value> {
+        let closed = written.and_then(|node| self.signature.closed.find(self.term(node)));
         let (variable, env) = self.engine.fresh(self.env)?;
-        self.locals.push(Local { name, ty, value: variable });
+        self.locals.push(Local { name, ty, closed, value: variable });
         self.env = env;
         Ok(variable)
     }
@@ -332,28 +345,6 @@ impl Typer<'_> {
     #[inline]
     pub fn local(&self, index: u32) -> &Local {
         &self.locals[self.locals.len() - 1 - index as usize]
-    }
-
-    /// What `work` gives for `node`, or has given for a node that is written like it.
-    #[inline]
-    fn once(
-        &mut self,
-        node: NodeId,
-        place: impl Fn(&mut Known) -> &mut Option<Value>,
-        work: impl FnOnce(&mut Self) -> Result<Value>,
-    ) -> Result<Value> {
-        // A value from under more binders could not be quoted here.
-        if let Some(&mut Some(value)) = self.repeats.known(node).map(&place)
-            && value.depth() <= self.env.len()
-        {
-            return Ok(value);
-        }
-        let value = work(self)?;
-        if let Some(known) = self.repeats.known(node) {
-            *place(known) = Some(value);
-            self.repeats.kept += 1;
-        }
-        Ok(value)
     }
 
     #[inline]

@@ -3,7 +3,6 @@
 use std::num::NonZero;
 use std::sync::Mutex;
 
-use lamnorm_engine::value::Env;
 use lamnorm_engine::{Engine, Mark, Monitor, Stop, Term};
 
 use super::Task;
@@ -11,7 +10,7 @@ use super::pool::{Batch, lock};
 use crate::directory::ModuleId;
 use crate::fault::{Fault, Result};
 use crate::lower::Lowering;
-use crate::signature::{Nature, Symbol, SymbolId};
+use crate::signature::{Nature, SymbolId};
 use crate::syntax::Names;
 use crate::theory::Theory;
 use crate::{Cause, Settings};
@@ -32,6 +31,7 @@ impl Worker {
             signature: reader.signature.without_symbols(),
             names: Names::new(),
             lowering: Lowering::without_names(settings.limits),
+            convertible: Default::default(),
             algebra: Default::default(),
             guards: Default::default(),
             dialect: reader.dialect,
@@ -103,10 +103,10 @@ impl Worker {
         let symbols = lock(symbols);
         let lacking = Vec::from_iter(lacking.into_iter().map(|id| symbols[id]));
         drop(symbols);
-        for [term, type_term] in lacking {
+        for terms in lacking {
             // Only the check of a rule asks for a symbol's nature.
-            let (ty, nature) = (engine.eval(type_term, Env::EMPTY)?, Nature::Static);
-            signature.push(Symbol { term, ty, type_term, nature, private: false });
+            let symbol = signature.symbol(engine, terms, Nature::Static)?;
+            signature.push(symbol);
         }
         Ok(())
     }
@@ -114,6 +114,6 @@ impl Worker {
     fn check_task(&mut self, Task { obligation, tree, terms }: Task) -> Result<()> {
         let Theory { engine, lowering, .. } = &mut self.theory;
         lowering.resume(engine, &tree, terms)?;
-        self.theory.discharge(&tree, obligation, None)
+        self.theory.discharge(&tree, obligation)
     }
 }

@@ -41,7 +41,7 @@ impl Typer<'_> {
         match self.tree[head].form {
             Form::Abstraction { name, domain: None, body } if arguments.is_empty() => {
                 let Product { domain, codomain } = self.abstraction_type(expected, node)?;
-                self.under(name, domain, |typer, variable| {
+                self.under(name, domain, None, |typer, variable| {
                     let expected = typer.engine.apply(codomain, variable)?;
                     with_room(|| typer.check_pattern(body, expected))
                 })

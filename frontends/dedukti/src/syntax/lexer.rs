@@ -57,7 +57,8 @@ pub struct Token {
 
 /// Classes of bytes, as bits.
 const IN_NAME: u8 = 1;
-const BLANK: u8 = 2;
+const IN_MODULE_NAME: u8 = 2;
+const BLANK: u8 = 4;
 
 static CLASSES: [u8; 256] = {
     const fn add(classes: &mut [u8; 256], mut bytes: &[u8], class: u8) {
@@ -67,8 +68,8 @@ static CLASSES: [u8; 256] = {
         }
     }
     let mut classes = [0; 256];
-    add(&mut classes, b"abcdefghijklmnopqrstuvwxyz_0123456789", IN_NAME);
-    add(&mut classes, b"ABCDEFGHIJKLMNOPQRSTUVWXYZ", IN_NAME);
+    add(&mut classes, b"abcdefghijklmnopqrstuvwxyz_0123456789", IN_NAME | IN_MODULE_NAME);
+    add(&mut classes, b"ABCDEFGHIJKLMNOPQRSTUVWXYZ", IN_NAME | IN_MODULE_NAME);
     add(&mut classes, b"!?'+*~&^@=$%/<|-\\>", IN_NAME);
     add(&mut classes, b" \t\r\n", BLANK);
     classes
@@ -76,6 +77,33 @@ static CLASSES: [u8; 256] = {
 
 fn is(byte: u8, class: u8) -> bool {
     CLASSES[usize::from(byte)] & class != 0
+}
+
+/// How many of the first bytes are of `class`. Its loop is unrolled, and checks no bounds.
+#[inline(always)]
+fn run(bytes: &[u8; AHEAD], class: u8) -> usize {
+    bytes.iter().position(|&byte| !is(byte, class)).unwrap_or(AHEAD)
+}
+
+const AHEAD: usize = 24;
+
+#[inline(always)]
+fn keyword(word: &[u8]) -> Kind {
+    match word {
+        b"->" => Kind::Arrow,
+        b"=>" => Kind::FatArrow,
+        b"-->" => Kind::LongArrow,
+        b"==" => Kind::Equal,
+        b"Type" => Kind::Type,
+        b"def" => Kind::Def,
+        b"defac" | b"defacu" => Kind::DefAc,
+        b"thm" => Kind::Thm,
+        b"injective" => Kind::Injective,
+        b"private" => Kind::Private,
+        b"require" => Kind::Require,
+        b"assert" => Kind::Assert,
+        _ => Kind::Name,
+    }
 }
 
 /// The module and the name in the text of a [`Kind::Qualified`] token.
@@ -112,8 +140,28 @@ impl<'t> Lexer<'t> {
         Lexer { text: text.as_bytes(), at: 0 }
     }
 
-    #[inline]
+    /// The commonest tokens are read here: a bracket, a colon or a word, after one space or none.
+    #[inline(always)]
     pub fn next(&mut self) -> Token {
+        let start = self.at + usize::from(self.text.get(self.at) == Some(&b' '));
+        let Some(ahead) = self.text.get(start..).and_then(<[u8]>::first_chunk::<AHEAD>) else {
+            return self.any();
+        };
+        let (kind, length) = match *ahead {
+            [b')', ..] => (Kind::Close, 1),
+            [b'(', next, ..] if next != b';' => (Kind::Open, 1),
+            [b':', b' ', ..] => (Kind::Colon, 1),
+            _ => match run(ahead, IN_NAME) {
+                length @ 1..AHEAD if ahead[length] != b'.' => (keyword(&ahead[..length]), length),
+                _ => return self.any(),
+            },
+        };
+        self.at = start + length;
+        Token { kind, span: Span { start: start as u32, end: self.at as u32 } }
+    }
+
+    #[inline(never)]
+    fn any(&mut self) -> Token {
         loop {
             self.skip_blanks();
             let start = self.at;
@@ -166,28 +214,6 @@ impl<'t> Lexer<'t> {
         !is_clear && self.clone().next().kind == Kind::Colon
     }
 
-    /// Skips the bytes that pass `test`, 16 at a time, which compiles to vector instructions.
-    #[inline(always)]
-    fn skip_run(&mut self, test: impl Fn(u8) -> bool) {
-        while let Some(chunk) = self.text[self.at..].first_chunk::<16>() {
-            let ends = u128::from_le_bytes(chunk.map(|byte| if test(byte) { 0 } else { 0xff }));
-            self.at += ends.trailing_zeros() as usize / 8;
-            if ends != 0 {
-                return;
-            }
-        }
-        self.at += self.text[self.at..].iter().take_while(|&&byte| test(byte)).count();
-    }
-
-    /// Skips letters, digits and `_`, of which the name of a module is made.
-    #[inline(always)]
-    fn skip_plain(&mut self) {
-        self.skip_run(|byte| {
-            let is_letter = (byte | 0x20).wrapping_sub(b'a') < 26;
-            is_letter | (byte.wrapping_sub(b'0') < 10) | (byte == b'_')
-        });
-    }
-
     #[inline]
     fn skip(&mut self, class: u8) {
         self.at += self.text[self.at..].iter().take_while(|&&byte| is(byte, class)).count();
@@ -198,8 +224,14 @@ impl<'t> Lexer<'t> {
         while let Some(&byte) = self.text.get(self.at).filter(|&&byte| is(byte, BLANK)) {
             self.at += 1;
             // Most of a generated file can be indentation.
-            if byte == b'\n' {
-                self.skip_run(|byte| byte == b' ');
+            while byte == b'\n'
+                && let Some(&word) = self.text[self.at..].first_chunk()
+            {
+                let others = u128::from_le_bytes(word) ^ u128::from_le_bytes([b' '; 16]);
+                self.at += others.trailing_zeros() as usize / 8;
+                if others != 0 {
+                    break;
+                }
             }
         }
     }
@@ -223,26 +255,12 @@ impl<'t> Lexer<'t> {
     #[inline]
     fn word(&mut self) -> Kind {
         let start = self.at;
-        self.skip_plain();
+        self.skip(IN_MODULE_NAME);
         match self.qualify() {
             Kind::Name => self.skip(IN_NAME),
             qualified => return qualified,
         }
-        match &self.text[start..self.at] {
-            b"->" => Kind::Arrow,
-            b"=>" => Kind::FatArrow,
-            b"-->" => Kind::LongArrow,
-            b"==" => Kind::Equal,
-            b"Type" => Kind::Type,
-            b"def" => Kind::Def,
-            b"defac" | b"defacu" => Kind::DefAc,
-            b"thm" => Kind::Thm,
-            b"injective" => Kind::Injective,
-            b"private" => Kind::Private,
-            b"require" => Kind::Require,
-            b"assert" => Kind::Assert,
-            _ => Kind::Name,
-        }
+        keyword(&self.text[start..self.at])
     }
 
     /// After what could name a module, takes a dot and a name if they follow at once.
@@ -251,7 +269,6 @@ impl<'t> Lexer<'t> {
         match self.text[self.at..] {
             [b'.', byte, ..] if is(byte, IN_NAME) => {
                 self.at += 1;
-                self.skip_plain();
                 self.skip(IN_NAME);
                 Kind::Qualified
             }
@@ -280,7 +297,7 @@ impl<'t> Lexer<'t> {
     fn directive(&mut self) -> Kind {
         let start = self.at;
         self.at += 1;
-        self.skip_plain();
+        self.skip(IN_MODULE_NAME);
         if &self.text[start..self.at] != b"#PRAGMA" {
             return Kind::Directive;
         }

@@ -19,21 +19,21 @@ pub struct Meaning {
     pub symbol: Option<SymbolId>,
 }
 
-/// The length and the first bytes of a spelling, which are all of most.
-#[derive(Clone, Copy, PartialEq)]
-struct Prefix([u64; 2], u32);
+/// Most names are this short, and are then their own key.
+const SHORT: usize = 16;
 
-impl Prefix {
-    const BYTES: usize = 16;
-
-    /// That of the first `length` bytes of `text`.
-    #[inline]
-    fn of(text: &[u8], length: usize) -> Prefix {
-        let padded = || std::array::from_fn(|at| text.get(at).copied().unwrap_or(0));
-        let bytes = u128::from_le_bytes(text.first_chunk().copied().unwrap_or_else(padded));
-        let bytes = bytes & u128::MAX >> (8 * (Prefix::BYTES - length.clamp(1, Prefix::BYTES)));
-        Prefix([bytes as u64, (bytes >> 64) as u64], length as u32)
-    }
+/// The first `length` bytes of `text`, with ones for the rest, which no UTF-8 has.
+#[inline(always)]
+fn short_key(text: &[u8; SHORT], length: usize) -> [u64; 2] {
+    static RESTS: [u128; SHORT + 1] = {
+        let (mut rests, mut length) = ([0; SHORT + 1], 0);
+        while length < SHORT {
+            (rests[length], length) = (u128::MAX << (8 * length), length + 1);
+        }
+        rests
+    };
+    let key = u128::from_le_bytes(*text) | RESTS[length];
+    [key as u64, (key >> 64) as u64]
 }
 
 pub struct Names {
@@ -42,7 +42,8 @@ pub struct Names {
     /// By name: where its spelling starts. One more entry ends the last.
     starts: Vec<usize>,
     /// The names of the present file.
-    table: HashTable<(Prefix, Name)>,
+    short: HashTable<([u64; 2], Name)>,
+    long: HashTable<Name>,
     /// That of [`Name::NONE`], and then those of the names above `older`.
     meanings: Vec<Meaning>,
     /// The last name of an earlier file.
@@ -52,44 +53,56 @@ pub struct Names {
 
 impl Names {
     pub fn new() -> Names {
-        let (spellings, table, meanings, hasher) = Default::default();
-        Names { spellings, starts: vec![0, 0], table, meanings, older: 0, hasher }
+        let (spellings, short, long, meanings, hasher) = Default::default();
+        Names { spellings, starts: vec![0, 0], short, long, meanings, older: 0, hasher }
     }
 
     pub(super) fn start_file(&mut self) {
-        self.table = HashTable::new();
+        (self.short, self.long) = Default::default();
         self.meanings.clear();
         self.meanings.push(Meaning::default());
         self.older = self.starts.len() as u32 - 2;
     }
 
     /// The name that `text` has at `span`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn intern(&mut self, text: &str, span: Span) -> Name {
-        let (range, length) = (span.range(), span.range().len());
-        let prefix = Prefix::of(&text.as_bytes()[range.start..], length);
-        let found = if length <= Prefix::BYTES {
-            self.table.find(hash(&self.hasher, prefix, || ""), |entry| entry.0 == prefix)
+        let length = (span.end - span.start) as usize;
+        if length <= SHORT
+            && let Some(bytes) = text.as_bytes()[span.start as usize..].first_chunk()
+            && let Some(name) = self.find_short(short_key(bytes, length))
+        {
+            return name;
+        }
+        self.find_or_add(text, span)
+    }
+
+    #[inline(always)]
+    fn find_short(&self, key: [u64; 2]) -> Option<Name> {
+        let is_it = |([low, high], _): &([u64; 2], _)| (*low, *high) == (key[0], key[1]);
+        self.short.find(self.hasher.hash_one((key[0], key[1])), is_it).map(|entry| entry.1)
+    }
+
+    #[inline(never)]
+    fn find_or_add(&mut self, text: &str, span: Span) -> Name {
+        let (text, new) = (&text[span.range()], Name(self.starts.len() as u32 - 1));
+        let Names { spellings, starts, short, long, hasher, .. } = self;
+        let name = if text.len() <= SHORT {
+            let mut bytes = [0; SHORT];
+            bytes[..text.len()].copy_from_slice(text.as_bytes());
+            let entry = (short_key(&bytes, text.len()), new);
+            let hash = |&([low, high], _): &([u64; 2], _)| hasher.hash_one((low, high));
+            short.entry(hash(&entry), |other| other.0 == entry.0, hash).or_insert(entry).get().1
         } else {
-            self.find_long(prefix, &text[range])
+            let spelling = |&name: &Name| spelling(spellings, starts, name);
+            let hash = |name: &Name| hasher.hash_one(spelling(name));
+            *long.entry(hasher.hash_one(text), |it| spelling(it) == text, hash).or_insert(new).get()
         };
-        found.map(|entry| entry.1).unwrap_or_else(|| self.add(prefix, &text[span.range()]))
-    }
-
-    #[inline(never)]
-    fn find_long(&self, prefix: Prefix, text: &str) -> Option<&(Prefix, Name)> {
-        self.table.find(hash(&self.hasher, prefix, || text), |it| self.spelling(it.1) == text)
-    }
-
-    #[inline(never)]
-    fn add(&mut self, prefix: Prefix, text: &str) -> Name {
-        let Names { spellings, starts, table, meanings, hasher, .. } = self;
-        let name = Name(starts.len() as u32 - 1);
-        spellings.push_str(text);
-        starts.push(spellings.len());
-        meanings.push(Meaning::default());
-        let hash = |&(prefix, name): &_| hash(hasher, prefix, || spelling(spellings, starts, name));
-        table.insert_unique(hash(&(prefix, name)), (prefix, name), hash);
+        if name == new {
+            self.spellings.push_str(text);
+            self.starts.push(self.spellings.len());
+            self.meanings.push(Meaning::default());
+        }
         name
     }
 
@@ -100,16 +113,6 @@ impl Names {
 
 fn spelling<'a>(spellings: &'a str, starts: &[usize], Name(name): Name) -> &'a str {
     &spellings[starts[name as usize]..starts[name as usize + 1]]
-}
-
-#[inline]
-fn hash<'a>(hasher: &RandomState, prefix: Prefix, whole: impl FnOnce() -> &'a str) -> u64 {
-    match prefix {
-        Prefix([low, high], length) if length as usize <= Prefix::BYTES => {
-            hasher.hash_one((low, high))
-        }
-        _ => hasher.hash_one(whole()),
-    }
 }
 
 /// Only a name of the present file has a meaning.

@@ -1,7 +1,5 @@
 //! The parser's state: its place among the tokens, and the names in scope.
 
-use std::mem::replace;
-
 use super::lexer::{Kind, Lexer, Token, split_qualified};
 use super::{Command, Form, Name, Names, NodeId, RuleVariable, Span, Tree};
 use crate::Cause;
@@ -112,10 +110,16 @@ impl<'r> Reader<'r> {
         &self.text[span.range()]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn advance(&mut self) -> Token {
-        self.previous = self.token.span;
-        replace(&mut self.token, self.lexer.next())
+        let token = self.token;
+        self.read_token();
+        token
+    }
+
+    #[inline(never)]
+    fn read_token(&mut self) {
+        (self.previous, self.token) = (self.token.span, self.lexer.next());
     }
 
     #[inline]
@@ -159,7 +163,6 @@ impl<'r> Reader<'r> {
         Fault::new(Cause::Input, token.span, message)
     }
 
-    #[inline]
     pub fn name(&mut self, token: Token) -> Name {
         self.names.intern(self.text, token.span)
     }
@@ -181,9 +184,9 @@ impl<'r> Reader<'r> {
     }
 
     /// What a plain or qualified name stands for.
-    #[inline]
+    #[inline(always)]
     pub fn resolve(&mut self, token: Token) -> Result<Form> {
-        let name = self.name(token);
+        let name = self.names.intern(self.text, token.span);
         let in_rule = !self.variables.is_empty() || self.part != Part::Right;
         if in_rule && let Some(form) = self.resolve_in_rule(name, token.span)? {
             return Ok(form);
@@ -203,6 +206,7 @@ impl<'r> Reader<'r> {
         })
     }
 
+    #[inline(never)]
     fn resolve_in_rule(&mut self, name: Name, span: Span) -> Result<Option<Form>> {
         let hidden = if let Part::Guard(binders) = self.part { binders } else { 0 };
         if self.names[name].level.is_some_and(|level| level < hidden) {
@@ -251,6 +255,7 @@ impl<'r> Reader<'r> {
         visible.then_some(number as u32)
     }
 
+    #[inline(never)]
     fn symbol(&self, token: Token, name: Name) -> Result<SymbolId> {
         let text = self.text(token.span);
         let own = self.signature.current();

@@ -46,6 +46,7 @@ impl Reader<'_> {
         term
     }
 
+    #[inline]
     pub fn nest(&mut self) -> Result<()> {
         self.nesting += 1;
         if self.nesting > MAX_DEPTH {
@@ -61,7 +62,7 @@ impl Reader<'_> {
         self.arguments(first.span, head)
     }
 
-    #[inline]
+    #[inline(always)]
     fn atom(&mut self, token: Token) -> Result<NodeId> {
         let form = match token.kind {
             Kind::Name | Kind::Qualified => self.resolve(token)?,
@@ -87,6 +88,7 @@ impl Reader<'_> {
     }
 
     /// `function`, the newest node, applied to the atoms that follow.
+    #[inline(always)]
     fn arguments(&mut self, start: Span, function: NodeId) -> Result<NodeId> {
         if !self.at_atom() {
             return Ok(function);
@@ -115,6 +117,7 @@ impl Reader<'_> {
     }
 
     /// The rest of a term that starts with the atom `head`.
+    #[inline(always)]
     fn after_atom(&mut self, start: Span, head: NodeId) -> Result<NodeId> {
         let term = self.arguments(start, head)?;
         if self.eat(Kind::Arrow) { self.product(start, Name::NONE, term) } else { Ok(term) }
@@ -131,6 +134,7 @@ impl Reader<'_> {
     }
 
     /// The rest of a term that starts with a bracket, before `name :`.
+    #[inline(never)]
     fn bracketed_binder(&mut self, start: Span) -> Result<NodeId> {
         let name = self.advance();
         self.advance();

@@ -1,0 +1,129 @@
+//! Two ways to spare the rules their work. Neither changes a verdict or a message.
+
+use lamnorm_engine::value::{Env, Value};
+
+use super::{Typer, WRONG_TYPE};
+use crate::closed::{Closed, Telescope};
+use crate::fault::Result;
+use crate::repeats::Known;
+use crate::stack::with_room;
+use crate::syntax::{Chain, Form, NodeId};
+
+impl<'a> Typer<'a> {
+    /// What `work` gives for `node`, or has given for a node that [repeats](crate::repeats) it.
+    #[inline]
+    pub(super) fn once(
+        &mut self,
+        node: NodeId,
+        place: impl Fn(&mut Known) -> &mut Option<Value>,
+        work: impl FnOnce(&mut Self) -> Result<Value>,
+    ) -> Result<Value> {
+        // An error could not show a value that was made under more binders.
+        if let Some(&mut Some(value)) = self.repeats.known(node).map(&place)
+            && value.depth() <= self.env.len()
+        {
+            return Ok(value);
+        }
+        let value = work(self)?;
+        if let Some(known) = self.repeats.known(node) {
+            *place(known) = Some(value);
+            self.repeats.kept += 1;
+        }
+        Ok(value)
+    }
+
+    /// ```text
+    /// c : x₁ : A₁ -> … -> xₙ : Aₙ -> B    Γ ⊢ uᵢ ⇐ Aᵢ
+    /// ───────────────────────────────────────────────  the Aᵢ are closed
+    ///            Γ ⊢ c u₁ … uₙ ⇒ B[uᵢ/xᵢ]
+    /// ```
+    /// It takes these from the `arguments` of `head`. If there are too few, or `head` is no symbol
+    /// with such parameters, it takes none and gives the type of `head`.
+    #[inline]
+    pub(super) fn apply_telescope(&mut self, head: NodeId, arguments: &mut Chain) -> Result<Value> {
+        let Some((telescope, domains)) = self.telescope(head).filter(|(_, domains)| {
+            !domains.is_empty() && arguments.clone().nth(domains.len() - 1).is_some()
+        }) else {
+            return self.infer(head);
+        };
+        let mut env = Env::EMPTY;
+        for (&domain, argument) in domains.iter().zip(arguments) {
+            self.check_closed(argument, domain)?;
+            if telescope.result.is_none() {
+                let value = self.value(argument)?;
+                env = self.engine.bind(env, value)?;
+            }
+        }
+        Ok(self.engine.eval(telescope.rest, env)?)
+    }
+
+    #[inline(always)]
+    fn telescope(&self, head: NodeId) -> Option<(&'a Telescope, &'a [Closed])> {
+        let Form::Symbol(symbol) = self.tree[head].form else { return None };
+        let telescope = &self.signature[symbol].telescope;
+        Some((telescope, self.signature.closed.domains(telescope)))
+    }
+
+    /// `Γ ⊢ node ⇒ A`, if `A` is closed and the rule above gives it. Otherwise this does nothing.
+    #[inline(always)]
+    pub(super) fn infer_closed(&mut self, node: NodeId) -> Result<Option<Closed>> {
+        match self.tree[node].form {
+            Form::Symbol(symbol) => Ok(self.signature[symbol].telescope.alone()),
+            Form::Variable { index, .. } => Ok(self.local(index).closed),
+            Form::Application { head, .. } => self.infer_closed_application(node, head),
+            _ => Ok(None),
+        }
+    }
+
+    fn infer_closed_application(&mut self, node: NodeId, head: NodeId) -> Result<Option<Closed>> {
+        let arguments = self.tree.arguments(head);
+        let Some((telescope, domains)) = self.telescope(head) else { return Ok(None) };
+        if telescope.result.is_none() || arguments.clone().count() != domains.len() {
+            return Ok(None);
+        }
+        if self.repeats.known(node).is_none_or(|known| !known.is_checked) {
+            let mut pairs = arguments.zip(domains);
+            with_room(|| pairs.try_for_each(|(argument, &ty)| self.check_closed(argument, ty)))?;
+            self.repeats.known(node).into_iter().for_each(|known| known.is_checked = true);
+        }
+        Ok(telescope.result)
+    }
+
+    /// `Γ ⊢ node ⇐ expected`
+    #[inline(always)]
+    fn check_closed(&mut self, node: NodeId, expected: Closed) -> Result<()> {
+        match self.infer_closed(node)? {
+            Some(actual) if actual == expected => Ok(()),
+            actual => self.check_differently_written(node, expected, actual),
+        }
+    }
+
+    #[inline(never)]
+    fn check_differently_written(
+        &mut self,
+        node: NodeId,
+        expected: Closed,
+        actual: Option<Closed>,
+    ) -> Result<()> {
+        if actual.is_some_and(|actual| self.convertible.contains(&(expected, actual))) {
+            return Ok(());
+        }
+        let wanted = self.closed_value(expected)?;
+        let Some(actual) = actual else { return self.check(node, wanted) };
+        let found = self.closed_value(actual)?;
+        if self.equal(wanted, found)? {
+            self.convertible.insert((expected, actual));
+            return Ok(());
+        }
+        match self.tree[node].form {
+            Form::Application { .. } => self.expect(wanted, found, node, WRONG_TYPE),
+            // The type of a variable is shown as it was expected, and not as it was written.
+            _ => self.check(node, wanted),
+        }
+    }
+
+    #[inline]
+    pub(super) fn closed_value(&mut self, ty: Closed) -> Result<Value> {
+        Ok(self.engine.eval(self.signature.closed.term(ty), Env::EMPTY)?)
+    }
+}
