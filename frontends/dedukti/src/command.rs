@@ -9,12 +9,11 @@ use crate::algebra::{Rewrite, Rewriter};
 use crate::fault::{Fault, Result};
 use crate::guard::Guard;
 use crate::parallel::Task;
-use crate::repeats::Repeats;
 use crate::rule::RuleContext;
 use crate::signature::{Nature, Symbol};
 use crate::syntax::{Claim, Command, Evaluation, Name, Names, NodeId, Rule, Target, Tree};
 use crate::theory::Theory;
-use crate::typing::Typer;
+use crate::typing::{Repeats, Typer};
 use crate::{Cause, print, steps};
 
 /// What a command has to say, short of an error that ends the file.
@@ -136,7 +135,7 @@ impl Theory {
     fn establish(&mut self, tree: &Tree, obligation: Obligation) -> Result<Term> {
         let term = self.typer(tree).term(obligation.ty);
         if self.postpones {
-            let (tree, terms) = (tree.clone(), self.lowering.terms().to_vec());
+            let (tree, terms) = (tree.clone(), self.lowering.terms().clone());
             self.postponed = Some(Task { obligation, tree, terms });
         } else {
             self.discharge(tree, obligation)?;
@@ -147,7 +146,7 @@ impl Theory {
     /// Checks an obligation. It leaves nothing behind, so it makes no difference who does it.
     pub fn discharge(&mut self, tree: &Tree, Obligation { ty, body }: Obligation) -> Result<()> {
         self.typer(tree).scoped(|typer| {
-            typer.repeats = Repeats::of(tree, typer.lowering.terms());
+            typer.repeats = Repeats::of(tree);
             typer.freeing_values(|typer| typer.sort(ty))?;
             let Some(body) = body else { return Ok(()) };
             let ty = typer.value(ty)?;
@@ -269,7 +268,7 @@ impl Typer<'_> {
     /// The type of `def c := body`.
     fn inferred_type(&mut self, body: NodeId) -> Result<Term> {
         let mark = self.engine.mark();
-        self.repeats = Repeats::of(self.tree, self.lowering.terms());
+        self.repeats = Repeats::of(self.tree);
         let ty = self.infer_below_kind(body, "the body of a definition")?;
         let ty = self.engine.quote(ty, Env::EMPTY, Quote::Lazy)?;
         self.engine.release_values(mark, &mut []);

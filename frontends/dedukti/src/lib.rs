@@ -45,7 +45,6 @@ mod guard;
 mod lower;
 mod parallel;
 mod print;
-mod repeats;
 mod rule;
 mod signature;
 mod stack;

@@ -6,13 +6,18 @@
 use lamnorm_engine::{Engine, Limits, Mark, Term};
 
 use crate::fault::Result;
-use crate::repeats::{Known, Repeats};
 use crate::signature::{Signature, Sort};
-use crate::syntax::{Form, Name, NodeId, Tree};
+use crate::stack::with_room;
+use crate::syntax::{Form, Name, Node, NodeId, Tree};
+
+/// For each class of a command: the term of the member that was lowered last, after its depth. The
+/// term may have been released since.
+pub type Terms = Vec<Option<(u32, Term)>>;
 
 pub struct Lowering {
-    /// The terms of the first nodes of the command. Parts come first, so nothing recurses.
-    terms: Vec<Term>,
+    terms: Terms,
+    /// The heads and arguments of the applications that are being built.
+    parts: Vec<Term>,
     /// What the user last called the variable of each abstraction, by [`Term::index`].
     binders: Vec<Name>,
     /// Each change to that, with the name before.
@@ -21,10 +26,9 @@ pub struct Lowering {
     limits: Limits,
 }
 
-/// A point to which the engine and the table of terms can return together.
+/// A point to which the engine and the names of binders can return together.
 pub struct Scope {
     engine: Mark,
-    terms: usize,
     history: usize,
 }
 
@@ -33,8 +37,8 @@ const TERMS_PER_NODE: u64 = 4;
 
 impl Lowering {
     pub fn new(limits: Limits) -> Lowering {
-        let (terms, binders, history) = Default::default();
-        Lowering { terms, binders, history, keeps_names: true, limits }
+        let (terms, parts, binders, history) = Default::default();
+        Lowering { terms, parts, binders, history, keeps_names: true, limits }
     }
 
     /// For a checker that prints nothing.
@@ -42,13 +46,13 @@ impl Lowering {
         Lowering { keeps_names: false, ..Lowering::new(limits) }
     }
 
-    /// The terms of the nodes that have been lowered.
-    pub fn terms(&self) -> &[Term] {
+    /// What has been lowered of the present command.
+    pub fn terms(&self) -> &Terms {
         &self.terms
     }
 
-    /// Like [`Lowering::start`], where another has lowered the first nodes.
-    pub fn resume(&mut self, engine: &mut Engine, tree: &Tree, terms: Vec<Term>) -> Result<()> {
+    /// Like [`Lowering::start`], where another has lowered a part of the command.
+    pub fn resume(&mut self, engine: &mut Engine, tree: &Tree, terms: Terms) -> Result<()> {
         self.start(engine, tree).map(|()| self.terms = terms)
     }
 
@@ -71,47 +75,85 @@ impl Lowering {
     /// Gets ready for the command whose terms are in `tree`.
     pub fn start(&mut self, engine: &mut Engine, tree: &Tree) -> Result<()> {
         self.terms.clear();
+        self.terms.resize(tree.class_count(), None);
         Ok(engine.reserve(TERMS_PER_NODE * tree.len() as u64, &self.limits)?)
     }
 
-    /// The term of `node`. It lowers all the nodes up to that one.
+    /// The term of `node`.
+    #[inline(always)]
     pub fn term(
         &mut self,
         engine: &mut Engine,
         signature: &Signature,
         tree: &Tree,
-        repeats: &mut Repeats,
         node: NodeId,
     ) -> Term {
-        for next in tree.nodes(self.terms.len(), node) {
-            let term = match tree[next].form {
-                Form::Type => signature.sort(Sort::Type).term,
-                Form::Symbol(symbol) => signature[symbol].term,
-                Form::Variable { index, .. } => engine.var(index),
-                Form::PatternVariable { number, depth } => engine.var(depth + number),
-                Form::Product { name, domain, body } => {
-                    let family = self.abstraction(engine, name, self.terms[body.index()]);
-                    engine.apps(signature.product, [self.terms[domain.index()], family])
-                }
-                Form::Abstraction { name, body, .. } => {
-                    self.abstraction(engine, name, self.terms[body.index()])
-                }
-                Form::Let { function, argument } => {
-                    engine.app(self.terms[function.index()], self.terms[argument.index()])
-                }
-                Form::Application { head, .. } => match (repeats.known(next), tree[next].depth) {
-                    (Some(&mut Known { term: Some((then, term)), .. }), now) if then == now => term,
-                    (known, depth) => {
-                        let arguments = tree.arguments(head).map(|it| self.terms[it.index()]);
-                        let term = engine.apps(self.terms[head.index()], arguments);
-                        known.into_iter().for_each(|known| known.term = Some((depth, term)));
-                        term
-                    }
-                },
-            };
-            self.terms.push(term);
+        match tree[node].form {
+            Form::Symbol(symbol) => signature[symbol].term,
+            Form::Variable(index) => engine.var(index),
+            _ => self.remembered(engine, signature, tree, &tree[node]),
         }
-        self.terms[node.index()]
+    }
+
+    fn remembered(
+        &mut self,
+        engine: &mut Engine,
+        signature: &Signature,
+        tree: &Tree,
+        node: &Node,
+    ) -> Term {
+        let Some(&known) = self.terms.get(node.class.index()) else {
+            return signature.sort(Sort::Type).term;
+        };
+        if let Some((depth, term)) = known
+            && depth == node.depth
+            && engine.owns(term)
+        {
+            return term;
+        }
+        let term = with_room(|| self.build(engine, signature, tree, node.form));
+        self.terms[node.class.index()] = Some((node.depth, term));
+        term
+    }
+
+    #[inline(always)]
+    fn build(
+        &mut self,
+        engine: &mut Engine,
+        signature: &Signature,
+        tree: &Tree,
+        form: Form,
+    ) -> Term {
+        let mut term = |engine: &mut Engine, node| self.term(engine, signature, tree, node);
+        match form {
+            Form::Type => signature.sort(Sort::Type).term,
+            Form::Symbol(symbol) => signature[symbol].term,
+            Form::Variable(index) => engine.var(index),
+            Form::PatternVariable { number, depth } => engine.var(depth + number),
+            Form::Product { name, domain, body } => {
+                let (domain, body) = (term(engine, domain), term(engine, body));
+                let family = self.abstraction(engine, name, body);
+                engine.apps(signature.product, [domain, family])
+            }
+            Form::Abstraction { name, body, .. } => {
+                let body = term(engine, body);
+                self.abstraction(engine, name, body)
+            }
+            Form::Let { function, argument } => {
+                let (function, argument) = (term(engine, function), term(engine, argument));
+                engine.app(function, argument)
+            }
+            Form::Application { head, .. } => {
+                let start = self.parts.len();
+                for part in tree.chain(head) {
+                    let part = self.term(engine, signature, tree, part);
+                    self.parts.push(part);
+                }
+                let term = engine.apps(self.parts[start], self.parts[start + 1..].iter().copied());
+                self.parts.truncate(start);
+                term
+            }
+        }
     }
 
     /// `λname. body`
@@ -134,13 +176,12 @@ impl Lowering {
 
     /// The present point, for [`Lowering::release`].
     pub fn mark(&self, engine: &Engine) -> Scope {
-        Scope { engine: engine.mark(), terms: self.terms.len(), history: self.history.len() }
+        Scope { engine: engine.mark(), history: self.history.len() }
     }
 
     /// Frees the terms, symbols and values that were made since `scope` was marked.
     pub fn release(&mut self, engine: &mut Engine, scope: Scope) {
         engine.release(scope.engine);
-        self.terms.truncate(scope.terms);
         self.go_back(scope.history);
     }
 }

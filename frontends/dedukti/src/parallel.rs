@@ -10,13 +10,14 @@
 mod pool;
 mod worker;
 
-use lamnorm_engine::{Monitor, Term};
+use lamnorm_engine::Monitor;
 
 use self::pool::{Batch, Failure, Pool};
 use self::worker::Worker;
 use crate::Settings;
 use crate::command::Obligation;
 use crate::fault::{Fault, Result};
+use crate::lower::Terms;
 use crate::syntax::{Command, Span, Tree};
 use crate::theory::Theory;
 
@@ -29,8 +30,8 @@ const BATCH_NODES: usize = 1 << 10;
 pub struct Task {
     pub obligation: Obligation,
     pub tree: Tree,
-    /// Those of the first nodes, which the reader has lowered.
-    pub terms: Vec<Term>,
+    /// What the reader has lowered.
+    pub terms: Terms,
 }
 
 /// The reader's state before a command.

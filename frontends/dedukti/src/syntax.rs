@@ -1,5 +1,6 @@
 //! One command of a file, with its names resolved.
 
+mod classes;
 mod commands;
 mod imports;
 mod lexer;
@@ -10,6 +11,7 @@ mod terms;
 use std::mem::replace;
 use std::ops::Index;
 
+pub use classes::Class;
 pub use imports::imports;
 pub use names::Names;
 pub use parser::Parser;
@@ -32,11 +34,8 @@ pub enum Form {
     /// `Type`
     Type,
     Symbol(SymbolId),
-    /// A bound variable, by its de Bruijn index, with the domain that its binder states.
-    Variable {
-        index: u32,
-        domain: Option<NodeId>,
-    },
+    /// A bound variable, by its de Bruijn index.
+    Variable(u32),
     /// One of a rule's [variables](Rule::variables), under `depth` binders.
     PatternVariable {
         number: u32,
@@ -73,6 +72,7 @@ pub struct Node {
     pub span: Span,
     /// The number of binders around it.
     pub depth: u32,
+    pub class: Class,
     /// In an application, the argument after this head or argument.
     next: NodeId,
 }
@@ -81,13 +81,16 @@ pub struct Node {
 #[derive(Clone, Default)]
 pub struct Tree {
     nodes: Vec<Node>,
+    /// By class.
+    is_repeated: Vec<bool>,
 }
 
 impl Tree {
     const NO_NEXT: NodeId = NodeId(u32::MAX);
 
-    fn push(&mut self, form: Form, span: Span, depth: u32) -> NodeId {
-        self.nodes.push(Node { form, span, depth, next: Tree::NO_NEXT });
+    #[inline(always)]
+    fn push(&mut self, (form, class): (Form, Class), span: Span, depth: u32) -> NodeId {
+        self.nodes.push(Node { form, span, depth, class, next: Tree::NO_NEXT });
         NodeId(self.nodes.len() as u32 - 1)
     }
 
@@ -100,10 +103,6 @@ impl Tree {
             Form::Symbol(symbol) => Some(symbol),
             _ => None,
         })
-    }
-
-    pub fn all(&self) -> impl Iterator<Item = NodeId> + use<> {
-        (0..self.len() as u32).map(NodeId)
     }
 
     /// The nodes from position `first` through `last`.

@@ -9,11 +9,11 @@ mod shortcuts;
 use lamnorm_engine::value::{Env, Forced, Head, Quote, Value};
 use lamnorm_engine::{Engine, Term};
 
+pub use self::shortcuts::Repeats;
 use crate::algebra::Rewriter;
 use crate::closed::Closed;
 use crate::fault::{Fault, Result};
 use crate::lower::Lowering;
-use crate::repeats::Repeats;
 use crate::rule::RuleContext;
 use crate::signature::{Signature, Sort};
 use crate::stack::with_room;
@@ -38,7 +38,6 @@ pub struct Typer<'a> {
     pub env: Env,
     /// Empty, unless a rule is being checked.
     pub rule: RuleContext,
-    /// Empty, unless a declaration is being checked.
     pub repeats: Repeats,
     pub convertible: &'a mut HashSet<(Closed, Closed)>,
 }
@@ -65,7 +64,7 @@ impl Typer<'_> {
             // Γ ⊢ c ⇒ A  if c : A is in the signature
             Form::Symbol(symbol) => Ok(self.signature[symbol].ty),
             // Γ ⊢ x ⇒ A  if x : A is in Γ
-            Form::Variable { index, .. } => Ok(self.local(index).ty),
+            Form::Variable(index) => Ok(self.local(index).ty),
             Form::PatternVariable { number, .. } => self.pattern_variable_type(number, node),
             Form::Product { .. } => Ok(self.signature.sort(self.sort(node)?).value),
             Form::Abstraction { .. } | Form::Let { .. } => with_room(|| self.infer_binders(node)),
@@ -168,7 +167,7 @@ impl Typer<'_> {
     /// `Γ ⊢ node ⇐ expected`
     pub fn check(&mut self, node: NodeId, expected: Value) -> Result<()> {
         match self.tree[node].form {
-            Form::Symbol(_) | Form::Variable { .. } => self.check_inferred(node, expected),
+            Form::Symbol(_) | Form::Variable(_) => self.check_inferred(node, expected),
             Form::Abstraction { name, domain, body } => self.freeing_values(|typer| {
                 with_room(|| typer.check_abstraction(node, name, domain, body, expected))
             }),
@@ -335,11 +334,17 @@ impl Typer<'_> {
 
     #[inline]
     pub fn value(&mut self, node: NodeId) -> Result<Value> {
-        if let Form::Variable { index, .. } = self.tree[node].form {
+        if let Form::Variable(index) = self.tree[node].form {
             return Ok(self.local(index).value);
         }
-        let term = self.term(node);
-        self.once(node, |known| &mut known.value, |typer| Ok(typer.engine.eval(term, typer.env)?))
+        self.once(
+            node,
+            |known| &mut known.value,
+            |typer| {
+                let term = typer.term(node);
+                Ok(typer.engine.eval(term, typer.env)?)
+            },
+        )
     }
 
     #[inline]
@@ -349,7 +354,7 @@ impl Typer<'_> {
 
     #[inline]
     pub fn term(&mut self, node: NodeId) -> Term {
-        self.lowering.term(self.engine, self.signature, self.tree, &mut self.repeats, node)
+        self.lowering.term(self.engine, self.signature, self.tree, node)
     }
 
     /// `name : domain -> body`

@@ -18,7 +18,7 @@ impl Typer<'_> {
             Form::Symbol(symbol) if self.signature[symbol].nature == Nature::Defined => {
                 self.rule.definition.get_or_insert(head);
             }
-            Form::Symbol(_) | Form::Variable { .. } => {}
+            Form::Symbol(_) | Form::Variable(_) => {}
             _ => {
                 let help = "a pattern is a name applied to patterns, or `x => pattern`";
                 let span = self.tree[node].span;
@@ -111,7 +111,7 @@ impl Typer<'_> {
         let (mut indices, mut seen) = (Vec::new(), HashSet::default());
         for &argument in arguments {
             match self.tree[argument].form {
-                Form::Variable { index, .. } if seen.insert(index) => indices.push(index),
+                Form::Variable(index) if seen.insert(index) => indices.push(index),
                 _ => {
                     let message = "a pattern variable takes only distinct bound variables";
                     return Err(self.fault(argument, message));

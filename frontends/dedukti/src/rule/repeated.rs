@@ -68,7 +68,7 @@ impl Typer<'_> {
         let Form::PatternVariable { number, .. } = self.tree[head].form else { return Err(fault) };
         let is_name = |&argument: &NodeId| {
             let form = self.tree[argument].form;
-            matches!(form, Form::Symbol(_) | Form::Variable { .. } | Form::PatternVariable { .. })
+            matches!(form, Form::Symbol(_) | Form::Variable(_) | Form::PatternVariable { .. })
         };
         if fault.cause() != Cause::Type || !arguments.iter().all(is_name) {
             return Err(fault);

@@ -117,7 +117,7 @@ impl Reader<'_> {
         let term = self.term()?;
         Ok(parameters.iter().enumerate().rfold(term, |body, (depth, parameter)| {
             let form = binder(parameter.name, parameter.domain, body);
-            self.tree.push(form, parameter.start.to(self.previous), depth as u32)
+            self.node_at(depth as u32, parameter.start, form)
         }))
     }
 

@@ -1,7 +1,9 @@
 //! The parser's state: its place among the tokens, and the names in scope.
 
+use super::classes::Classes;
 use super::lexer::{Kind, Lexer, Token, split_qualified};
-use super::{Command, Form, Name, Names, NodeId, RuleVariable, Span, Tree};
+use super::names::Meaning;
+use super::{Class, Command, Form, Name, Names, NodeId, RuleVariable, Span, Tree};
 use crate::Cause;
 use crate::fault::{Fault, Result};
 use crate::signature::{Signature, SymbolId};
@@ -11,7 +13,8 @@ pub struct Parser<'t> {
     text: &'t str,
     lexer: Lexer<'t>,
     tree: Tree,
-    domains: Vec<Option<NodeId>>,
+    classes: Classes,
+    binders: Vec<Class>,
 }
 
 impl<'t> Parser<'t> {
@@ -20,7 +23,8 @@ impl<'t> Parser<'t> {
             return Err(Fault::new(Cause::TooLarge, None, "the file is larger than 4 GiB"));
         }
         names.start_file();
-        Ok(Parser { text, lexer: Lexer::new(text), tree: Tree::default(), domains: Vec::new() })
+        let (tree, classes, binders) = Default::default();
+        Ok(Parser { text, lexer: Lexer::new(text), tree, classes, binders })
     }
 
     /// The next command, and the span that stands for it in messages.
@@ -34,7 +38,9 @@ impl<'t> Parser<'t> {
             return Ok(None);
         }
         self.tree.nodes.clear();
-        self.domains.clear();
+        self.tree.is_repeated.clear();
+        self.classes.clear();
+        self.binders.clear();
         let mut reader = Reader {
             text: self.text,
             lexer: self.lexer.clone(),
@@ -43,7 +49,8 @@ impl<'t> Parser<'t> {
             tree: &mut self.tree,
             names,
             signature,
-            domains: &mut self.domains,
+            classes: &mut self.classes,
+            binders: &mut self.binders,
             nesting: 0,
             variables: Vec::new(),
             part: Part::Right,
@@ -95,8 +102,9 @@ pub(super) struct Reader<'r> {
     pub tree: &'r mut Tree,
     pub names: &'r mut Names,
     pub signature: &'r Signature,
-    /// Those of the binders in scope, outermost first.
-    domains: &'r mut Vec<Option<NodeId>>,
+    pub classes: &'r mut Classes,
+    /// The classes of the variables in scope, outermost first.
+    binders: &'r mut Vec<Class>,
     pub nesting: u32,
     pub variables: Vec<RuleVariable>,
     pub part: Part,
@@ -169,41 +177,42 @@ impl<'r> Reader<'r> {
 
     /// The number of binders in scope.
     pub fn depth(&self) -> u32 {
-        self.domains.len() as u32
+        self.binders.len() as u32
     }
 
     pub fn bind(&mut self, name: Name, domain: Option<NodeId>) -> Hidden {
         let level = self.depth();
-        self.domains.push(domain);
+        self.binders.push(self.classes.of_variable(self.tree, level, domain));
         Hidden(name, self.names[name].level.replace(level))
     }
 
     pub fn unbind(&mut self, Hidden(name, level): Hidden) {
-        self.domains.pop();
+        self.binders.pop();
         self.names[name].level = level;
     }
 
     /// What a plain or qualified name stands for.
     #[inline(always)]
-    pub fn resolve(&mut self, token: Token) -> Result<Form> {
+    pub fn resolve(&mut self, token: Token) -> Result<(Form, Class)> {
         let name = self.names.intern(self.text, token.span);
         let in_rule = !self.variables.is_empty() || self.part != Part::Right;
         if in_rule && let Some(form) = self.resolve_in_rule(name, token.span)? {
-            return Ok(form);
+            return Ok((form, self.tree.new_class()));
         }
-        let meaning = &self.names[name];
-        Ok(match (meaning.level, meaning.symbol) {
-            (Some(level), _) => Form::Variable {
-                index: self.depth() - 1 - level,
-                domain: self.domains[level as usize],
-            },
-            (None, Some(symbol)) => Form::Symbol(symbol),
-            (None, None) => {
-                let symbol = self.symbol(token, name)?;
-                self.names[name].symbol = Some(symbol);
-                Form::Symbol(symbol)
+        let symbol = match self.names[name] {
+            Meaning { level: Some(level), .. } => {
+                return Ok((
+                    Form::Variable(self.depth() - 1 - level),
+                    self.binders[level as usize],
+                ));
             }
-        })
+            Meaning { symbol: Some(symbol), .. } => symbol,
+            _ => {
+                let symbol = self.symbol(token, name)?;
+                *self.names[name].symbol.insert(symbol)
+            }
+        };
+        Ok((Form::Symbol(symbol), Class::symbol(symbol)))
     }
 
     #[inline(never)]

@@ -13,7 +13,7 @@
 
 use super::lexer::{Kind, Token};
 use super::parser::{Part, Reader};
-use super::{Form, Name, Node, NodeId, Span};
+use super::{Class, Form, Name, Node, NodeId, Span};
 use crate::Cause;
 use crate::fault::{Fault, Result};
 use crate::stack::{MAX_DEPTH, with_room};
@@ -64,9 +64,9 @@ impl Reader<'_> {
 
     #[inline(always)]
     fn atom(&mut self, token: Token) -> Result<NodeId> {
-        let form = match token.kind {
+        let leaf = match token.kind {
             Kind::Name | Kind::Qualified => self.resolve(token)?,
-            Kind::Type => Form::Type,
+            Kind::Type => (Form::Type, Class::TYPE),
             Kind::Open => {
                 let term = self.term()?;
                 self.expect(Kind::Close, "`)`")?;
@@ -75,7 +75,7 @@ impl Reader<'_> {
             Kind::OpenCurly if self.part == Part::Left => return self.guard(token.span),
             _ => return Err(self.unexpected(token, "a term")),
         };
-        Ok(self.tree.push(form, token.span, self.depth()))
+        Ok(self.tree.push(leaf, token.span, self.depth()))
     }
 
     #[inline]
@@ -175,7 +175,14 @@ impl Reader<'_> {
     }
 
     /// A node that ends with the last token read.
+    #[inline(always)]
     pub fn node(&mut self, start: Span, form: Form) -> NodeId {
-        self.tree.push(form, start.to(self.previous), self.depth())
+        self.node_at(self.depth(), start, form)
+    }
+
+    #[inline(always)]
+    pub fn node_at(&mut self, depth: u32, start: Span, form: Form) -> NodeId {
+        let class = self.classes.of_node(self.tree, form, depth);
+        self.tree.push((form, class), start.to(self.previous), depth)
     }
 }

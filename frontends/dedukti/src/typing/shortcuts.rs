@@ -5,12 +5,47 @@ use lamnorm_engine::value::{Env, Value};
 use super::{Typer, WRONG_TYPE};
 use crate::closed::{Closed, Telescope};
 use crate::fault::Result;
-use crate::repeats::Known;
 use crate::stack::with_room;
-use crate::syntax::{Chain, Form, NodeId};
+use crate::syntax::{Chain, Form, Node, NodeId, Tree};
+
+/// What has been found out about the subterms that a declaration repeats.
+///
+/// It stays empty in other commands: in a rule, what is well typed depends on the left side.
+#[derive(Default)]
+pub struct Repeats {
+    /// By class.
+    known: Vec<Known>,
+    /// The number of values that have been put there.
+    pub(super) kept: usize,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Known {
+    is_checked: bool,
+    pub ty: Option<Value>,
+    pub value: Option<Value>,
+}
+
+impl Repeats {
+    pub fn of(tree: &Tree) -> Repeats {
+        Repeats { known: vec![Known::default(); tree.class_count()], kept: 0 }
+    }
+}
 
 impl<'a> Typer<'a> {
-    /// What `work` gives for `node`, or has given for a node that [repeats](crate::repeats) it.
+    /// The entry of `node`, if it is a repeated application of a symbol. The type of one with another
+    /// head might be shown differently at each place.
+    #[inline(always)]
+    fn known(&mut self, node: NodeId) -> Option<&mut Known> {
+        let Node { form: Form::Application { head, .. }, class, .. } = self.tree[node] else {
+            return None;
+        };
+        let is_shared =
+            self.tree.is_repeated(class) && matches!(self.tree[head].form, Form::Symbol(_));
+        self.repeats.known.get_mut(class.index()).filter(|_| is_shared)
+    }
+
+    /// What `work` gives for `node`, or has given for a node that repeats it.
     #[inline]
     pub(super) fn once(
         &mut self,
@@ -19,13 +54,13 @@ impl<'a> Typer<'a> {
         work: impl FnOnce(&mut Self) -> Result<Value>,
     ) -> Result<Value> {
         // An error could not show a value that was made under more binders.
-        if let Some(&mut Some(value)) = self.repeats.known(node).map(&place)
+        if let Some(&mut Some(value)) = self.known(node).map(&place)
             && value.depth() <= self.env.len()
         {
             return Ok(value);
         }
         let value = work(self)?;
-        if let Some(known) = self.repeats.known(node) {
+        if let Some(known) = self.known(node) {
             *place(known) = Some(value);
             self.repeats.kept += 1;
         }
@@ -69,7 +104,7 @@ impl<'a> Typer<'a> {
     pub(super) fn infer_closed(&mut self, node: NodeId) -> Result<Option<Closed>> {
         match self.tree[node].form {
             Form::Symbol(symbol) => Ok(self.signature[symbol].telescope.alone()),
-            Form::Variable { index, .. } => Ok(self.local(index).closed),
+            Form::Variable(index) => Ok(self.local(index).closed),
             Form::Application { head, .. } => self.infer_closed_application(node, head),
             _ => Ok(None),
         }
@@ -81,10 +116,10 @@ impl<'a> Typer<'a> {
         if telescope.result.is_none() || arguments.clone().count() != domains.len() {
             return Ok(None);
         }
-        if self.repeats.known(node).is_none_or(|known| !known.is_checked) {
+        if self.known(node).is_none_or(|known| !known.is_checked) {
             let mut pairs = arguments.zip(domains);
             with_room(|| pairs.try_for_each(|(argument, &ty)| self.check_closed(argument, ty)))?;
-            self.repeats.known(node).into_iter().for_each(|known| known.is_checked = true);
+            self.known(node).into_iter().for_each(|known| known.is_checked = true);
         }
         Ok(telescope.result)
     }
