@@ -1,23 +1,24 @@
 //! The way in: files, one after another, within limits.
 
-use std::borrow::Cow;
-use std::ops::ControlFlow::{self, Break, Continue};
+mod run;
+
+use std::borrow::{Borrow, Cow};
 use std::path::Path;
 
 use lamnorm_engine::{Engine, Limits, Monitor, Options, Stats};
 use lamnorm_untyped::Source;
 
+use self::run::Run;
+use crate::Diagnostic;
 use crate::algebra::Algebra;
-use crate::command::Remark;
 use crate::explain::explain;
-use crate::fault::{Fault, Result};
+use crate::fault::Fault;
 use crate::guard::Guards;
 use crate::lower::Lowering;
-use crate::parallel::{Crew, Setback};
+use crate::parallel::Crew;
 use crate::signature::Signature;
-use crate::syntax::{Names, Parser, Span};
+use crate::syntax::{Names, Span};
 use crate::theory::{Allowance, Dialect, Theory};
-use crate::{Cause, Diagnostic};
 
 /// A note in a message may take twice the β-steps of the check so far, and this many more.
 const STEPS_FOR_A_NOTE: u64 = 1_000_000;
@@ -97,6 +98,8 @@ pub enum Event {
     Failed(Diagnostic),
     /// Something is correct, but cannot be what was meant.
     Warning(Diagnostic),
+    /// The file is well typed. Only [`Checker::check_all`] gives this.
+    Accepted,
 }
 
 /// Checks files in order. Each is a module, and may use those before it.
@@ -105,12 +108,6 @@ pub struct Checker {
     settings: Settings,
     /// While declarations are checked in parallel.
     crew: Option<Crew>,
-}
-
-/// What came of one command, with its place: go on, the end of the file, or an error.
-struct Step {
-    span: Option<Span>,
-    result: Result<ControlFlow<()>>,
 }
 
 impl Checker {
@@ -172,83 +169,38 @@ impl Checker {
         &mut self,
         source: &Source,
         mut observer: impl FnMut(Event),
-    ) -> std::result::Result<(), Diagnostic> {
-        let mut parser = self.open(source).map_err(|fault| self.report(fault, source, None))?;
-        let mut remarks = Vec::new();
-        loop {
-            let Step { span, result } = self.step(&mut parser, &mut remarks);
-            for remark in remarks.drain(..) {
-                let mut report = |fault| self.report(fault, source, span);
-                observer(match remark {
-                    Remark::Printed(text) => Event::Printed(text),
-                    Remark::Held => Event::Held,
-                    Remark::Warning(fault) => Event::Warning(report(fault)),
-                    Remark::Failed(fault) => match report(fault) {
-                        failed if failed.cause() == Cause::Assertion => Event::Failed(failed),
-                        cancelled => return Err(cancelled),
-                    },
-                });
-            }
-            if result.map_err(|fault| self.report(fault, source, span))?.is_break() {
-                return Ok(());
-            }
-        }
+    ) -> Result<(), Diagnostic> {
+        self.check_all([source], |_, event| match event {
+            Event::Accepted => {}
+            _ => observer(event),
+        })
     }
 
-    /// Runs the next command. What it has to say stands only if all before it has been checked.
-    fn step(&mut self, parser: &mut Parser, remarks: &mut Vec<Remark>) -> Step {
-        let (offset, mut span) = (parser.offset(), None);
-        let Theory { names, signature, .. } = &mut self.theory;
-        let result = parser.next(names, signature).and_then(|next| {
-            let Some((command, place)) = next else { return Ok(Break(())) };
-            span = Some(place);
-            if let Some(crew) = &mut self.crew
-                && !crew.prepare(&mut self.theory, &command, (offset, place))?
-            {
-                if let Some(step) = self.settle(parser) {
-                    span = step.span;
-                    return step.result;
-                }
-                if !Crew::can_follow(&command) {
-                    self.dismiss_crew();
-                }
-            }
-            self.theory.run(command, parser.tree(), remarks)?;
-            self.crew.iter_mut().for_each(|crew| crew.collect(&mut self.theory));
-            Ok(Continue(()))
-        });
-        let is_silent = matches!(result, Ok(Continue(()))) && remarks.is_empty();
-        let setback = if is_silent { None } else { self.settle(parser) };
-        setback.inspect(|_| remarks.clear()).unwrap_or(Step { span, result })
-    }
-
-    /// Waits for the postponed checks. If one has failed, it goes back there, and says how to go on.
-    fn settle(&mut self, parser: &mut Parser) -> Option<Step> {
-        let finished = self.crew.as_mut()?.finish(&mut self.theory).transpose()?;
-        self.dismiss_crew();
-        let mut span = None;
-        let result = finished.and_then(|Setback { offset, stop }| {
-            let Theory { engine, signature, names, allowance, .. } = &mut self.theory;
-            parser.rewind(offset, names);
-            engine.start_values(&self.settings.options(allowance.left(0)));
-            let Some((fault, place)) = stop else { return signature.revive(engine).map(Continue) };
-            span = Some(place);
-            Err(fault)
-        });
-        Some(Step { span, result })
+    /// Checks each of `sources` like [`Checker::check`], and ends its events with [`Event::Accepted`].
+    ///
+    /// With several [jobs](Settings::jobs) this is faster, since no thread waits at the end of a file.
+    /// The events are the same, but a source may be taken before an earlier one has been accepted.
+    ///
+    /// # Errors
+    ///
+    /// The first error. It is in the first source that has not been accepted, and the later ones leave
+    /// nothing in the checker.
+    pub fn check_all(
+        &mut self,
+        sources: impl IntoIterator<Item = impl Borrow<Source>>,
+        observer: impl FnMut(&Source, Event),
+    ) -> Result<(), Diagnostic> {
+        Run::new(self, observer).check_all(sources.into_iter())
     }
 
     fn dismiss_crew(&mut self) {
         (self.crew, self.theory.postpones, self.theory.postponed) = (None, false, None);
     }
 
-    fn open<'s>(&mut self, source: &'s Source) -> Result<Parser<'s>> {
-        let Theory { engine, signature, lowering, .. } = &mut self.theory;
-        signature.revive(engine)?;
-        signature.start_module(&module_name(source.name()))?;
-        lowering.forget_history();
-        self.crew.iter_mut().for_each(Crew::start_file);
-        Parser::new(source.text(), &mut self.theory.names)
+    /// Has the engine count from zero again, up to what is left of the limits.
+    fn restart_accounts(&mut self) {
+        let left = self.theory.allowance.left(0);
+        self.theory.engine.start_values(&self.settings.options(left));
     }
 
     /// Showing a value evaluates too. That has an allowance of its own, so that a type error is
@@ -262,8 +214,7 @@ impl Checker {
         if evaluates {
             self.theory.guards.take_failure();
             self.theory.allowance.charge(steps);
-            let left = self.theory.allowance.left(0);
-            self.theory.engine.start_values(&self.settings.options(left));
+            self.restart_accounts();
         }
         report
     }

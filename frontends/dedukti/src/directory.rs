@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use crate::fault::{Fault, Result};
 use crate::{Cause, HashMap};
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct ModuleId(pub usize);
 
 /// Why a module answers to a name. Of two claims, the later in this list wins.
@@ -30,7 +30,11 @@ struct Entry {
 }
 
 #[derive(Default)]
-pub struct Directory(HashMap<String, Entry>);
+pub struct Directory {
+    entries: HashMap<String, Entry>,
+    /// Each claim that has succeeded, with the entry that it has replaced.
+    claims: Vec<(ModuleId, String, Option<Entry>)>,
+}
 
 /// The names of the module whose file has this stem.
 pub fn names_of(stem: &str) -> [(String, Title); 2] {
@@ -40,14 +44,15 @@ pub fn names_of(stem: &str) -> [(String, Title); 2] {
 impl Directory {
     /// Keeps `name` for a module that is still to come, unless one has it already.
     pub fn reserve(&mut self, name: &str, title: Title) {
-        if self.0.get(name).is_none_or(|entry| entry.module.is_none() && entry.title < title) {
+        if self.entries.get(name).is_none_or(|entry| entry.module.is_none() && entry.title < title)
+        {
             self.insert(name, None, title);
         }
     }
 
     /// Fails if a new module with this title to `name` would change what the name has meant.
     pub fn admit(&self, name: &str, title: Title) -> Result<()> {
-        let Some(entry) = self.0.get(name).filter(|entry| entry.module.is_some()) else {
+        let Some(entry) = self.entries.get(name).filter(|entry| entry.module.is_some()) else {
             return Ok(());
         };
         let (message, help) = if entry.title == Title::File && title == Title::File {
@@ -68,24 +73,35 @@ impl Directory {
 
     /// Lets `module` answer to `name`, unless another has as good a title. Says whether it answers.
     pub fn claim(&mut self, name: &str, module: ModuleId, title: Title) -> bool {
-        let is_free = self.0.get(name).is_none_or(|entry| match entry.module {
+        let is_free = self.entries.get(name).is_none_or(|entry| match entry.module {
             None => entry.title <= title,
             Some(_) => entry.title < title,
         });
         if is_free {
-            self.insert(name, Some(module), title);
+            let replaced = self.insert(name, Some(module), title);
+            self.claims.push((module, name.into(), replaced));
         }
-        self.0[name].module == Some(module)
+        self.entries[name].module == Some(module)
+    }
+
+    /// Undoes the claims of the modules after `last`.
+    pub fn forget_after(&mut self, last: ModuleId) {
+        while let Some((_, name, replaced)) = self.claims.pop_if(|claim| claim.0 > last) {
+            match replaced {
+                Some(entry) => self.entries.insert(name, entry),
+                None => self.entries.remove(&name),
+            };
+        }
     }
 
     /// The module that `name` means, from now on.
     pub fn resolve(&self, name: &str) -> Option<ModuleId> {
-        let entry = self.0.get(name)?;
+        let entry = self.entries.get(name)?;
         entry.used.store(true, Ordering::Relaxed);
         entry.module
     }
 
-    fn insert(&mut self, name: &str, module: Option<ModuleId>, title: Title) {
-        self.0.insert(name.into(), Entry { module, title, used: AtomicBool::new(false) });
+    fn insert(&mut self, name: &str, module: Option<ModuleId>, title: Title) -> Option<Entry> {
+        self.entries.insert(name.into(), Entry { module, title, used: AtomicBool::new(false) })
     }
 }

@@ -20,8 +20,9 @@ pub struct Lowering {
     parts: Vec<Term>,
     /// What the user last called the variable of each abstraction, by [`Term::index`].
     binders: Vec<Name>,
-    /// Each change to that, with the name before.
+    /// Each change to that, with the name before, but for the first `forgotten`.
     history: Vec<(u32, Name)>,
+    forgotten: usize,
     keeps_names: bool,
     limits: Limits,
 }
@@ -38,7 +39,7 @@ const TERMS_PER_NODE: u64 = 4;
 impl Lowering {
     pub fn new(limits: Limits) -> Lowering {
         let (terms, parts, binders, history) = Default::default();
-        Lowering { terms, parts, binders, history, keeps_names: true, limits }
+        Lowering { terms, parts, binders, history, forgotten: 0, keeps_names: true, limits }
     }
 
     /// For a checker that prints nothing.
@@ -56,18 +57,20 @@ impl Lowering {
         self.start(engine, tree).map(|()| self.terms = terms)
     }
 
+    /// The number of times that a binder has been named.
     pub fn history_len(&self) -> usize {
-        self.history.len()
+        self.forgotten + self.history.len()
     }
 
-    /// No scope is open, and nothing will go back beyond here.
-    pub fn forget_history(&mut self) {
-        self.history.clear();
+    /// Nothing will [go back](Lowering::go_back) to less than this length.
+    pub fn forget_history(&mut self, length: usize) {
+        self.history.drain(..length - self.forgotten);
+        self.forgotten = length;
     }
 
     /// Gives the binders the names that they had when the history had this length.
     pub fn go_back(&mut self, length: usize) {
-        for (index, name) in self.history.drain(length..).rev() {
+        for (index, name) in self.history.drain(length - self.forgotten..).rev() {
             self.binders[index as usize] = name;
         }
     }
@@ -176,7 +179,7 @@ impl Lowering {
 
     /// The present point, for [`Lowering::release`].
     pub fn mark(&self, engine: &Engine) -> Scope {
-        Scope { engine: engine.mark(), history: self.history.len() }
+        Scope { engine: engine.mark(), history: self.history_len() }
     }
 
     /// Frees the terms, symbols and values that were made since `scope` was marked.

@@ -132,12 +132,12 @@ impl Signature {
         self.symbols.push(symbol);
     }
 
-    /// Forgets all but the first `count` symbols. The others are of the current module, if there is one.
-    pub fn truncate(&mut self, count: usize) {
+    /// Forgets the modules after `module`, and all but the first `count` symbols.
+    pub fn go_back(&mut self, module: ModuleId, count: usize) {
         self.symbols.drain(count..).for_each(|symbol| _ = self.injective.remove(&symbol.term));
-        if let Some(module) = self.modules.last_mut() {
-            module.symbols.retain(|_, id| (id.0 as usize) < count);
-        }
+        self.modules.truncate(module.0 + 1);
+        self.modules[module.0].symbols.retain(|_, id| (id.0 as usize) < count);
+        self.directory.forget_after(module);
     }
 
     pub fn sort(&self, sort: Sort) -> Constant {
@@ -166,6 +166,10 @@ impl Signature {
 
     pub fn current(&self) -> ModuleId {
         ModuleId(self.modules.len() - 1)
+    }
+
+    pub fn next_module(&self) -> ModuleId {
+        ModuleId(self.modules.len())
     }
 
     pub fn current_name(&self) -> &str {

@@ -84,9 +84,11 @@ pub fn run(args: Args) -> Outcome {
     let limits = args.limits.resolve();
     let mut worst = Status::Done;
     let mut modules = Modules::new(&args, limits);
-    for path in &args.files {
+    let are_modules = |a: &PathBuf, b: &PathBuf| dedukti::is_module(a) && dedukti::is_module(b);
+    for paths in args.files.chunk_by(are_modules) {
+        let path = &paths[0];
         let outcome = match dedukti::is_module(path) {
-            true => modules.check(path),
+            true => modules.check(paths),
             false if lean::is_export(path) => lean::check(path, &args),
             false => check(path, &args, &limits),
         };

@@ -2,31 +2,33 @@
 
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
 
 use lamnorm_engine::{Library, Monitor, Stop, Term};
 
 use super::worker::Worker;
-use super::{SHARE_NODES, Task};
-use crate::directory::ModuleId;
+use super::{Point, SHARE_NODES, Task};
 use crate::signature::Signature;
 
-/// The reader checks a batch itself once this many nodes wait for each other thread.
-const BACKLOG: usize = 8 * SHARE_NODES;
 const STACK_BYTES: usize = 8 << 20;
 
 pub struct Batch {
     pub library: Library,
-    pub module: ModuleId,
-    /// Each after its position. There is at least one.
-    pub tasks: Vec<(usize, Task)>,
+    /// There is at least one, and all are of one module.
+    pub tasks: Vec<(Point, Task)>,
     pub nodes: usize,
 }
 
+impl Batch {
+    pub fn first(&self) -> Point {
+        self.tasks[0].0
+    }
+}
+
 pub struct Failure {
-    pub position: usize,
+    pub point: Point,
     /// What stopped the check, if it would stop any other attempt too.
     pub stop: Option<Stop>,
     pub library: Library,
@@ -46,6 +48,8 @@ struct Shared {
     has_work: Condvar,
     is_idle: Condvar,
     has_failed: AtomicBool,
+    /// Those of the batches in the queue.
+    nodes: AtomicUsize,
     /// By worker.
     monitors: Vec<Monitor>,
     reader: Monitor,
@@ -54,10 +58,8 @@ struct Shared {
 #[derive(Default)]
 struct State {
     queue: VecDeque<Batch>,
-    /// Of all the batches in the queue.
-    nodes: usize,
-    /// By worker: the first position of the batch that it is checking.
-    claims: Vec<Option<usize>>,
+    /// By worker: the first point of the batch that it is checking.
+    claims: Vec<Option<Point>>,
     failure: Option<Failure>,
     is_closed: bool,
 }
@@ -76,31 +78,35 @@ impl Shared {
     /// Lets worker `number` check the oldest batch, without the lock.
     fn work<'a>(&'a self, mut state: Guard<'a>, number: usize, worker: &mut Worker) -> Guard<'a> {
         let Some(batch) = state.queue.pop_front() else { return state };
-        let (first, library) = (batch.tasks[0].0, batch.library.clone());
+        let (first, library) = (batch.first(), batch.library.clone());
         state.claims[number] = Some(first);
-        state.nodes -= batch.nodes;
+        self.nodes.fetch_sub(batch.nodes, Ordering::Relaxed);
         drop(state);
         // After a panic the reader checks the batch again, so that none is left waiting.
         let checked = catch_unwind(AssertUnwindSafe(|| worker.check(batch, &self.symbols)));
         let mut state = self.lock();
         state.claims[number] = None;
-        if let Err((position, stop)) = checked.unwrap_or(Err((first, None)))
-            && state.failure.as_ref().is_none_or(|failure| position < failure.position)
+        if let Err((point, stop)) = checked.unwrap_or(Err((first, None)))
+            && state.failure.as_ref().is_none_or(|failure| point < failure.point)
         {
-            state.failure = Some(Failure { position, stop, library });
+            state.failure = Some(Failure { point, stop, library });
             self.has_failed.store(true, Ordering::Relaxed);
             // What trusts an ill-typed term may never end.
-            self.cancel_from(&mut state, position);
+            self.cancel_from(&mut state, Some(point));
             self.reader.cancel();
         }
         self.is_idle.notify_one();
         state
     }
 
-    fn cancel_from(&self, state: &mut State, position: usize) {
-        (state.queue, state.nodes) = Default::default();
+    /// Drops the queue, and cancels the checks from `point` on, or all of them.
+    fn cancel_from(&self, state: &mut State, point: Option<Point>) {
+        state.queue.clear();
+        self.nodes.store(0, Ordering::Relaxed);
         let workers = state.claims.iter().zip(&self.monitors);
-        workers.filter(|(claim, _)| **claim >= Some(position)).for_each(|(_, it)| it.cancel());
+        workers
+            .filter(|(claim, _)| claim.is_some() && **claim >= point)
+            .for_each(|(_, it)| it.cancel());
     }
 
     fn serve(&self, number: usize, mut worker: Worker) {
@@ -118,10 +124,18 @@ impl Pool {
     /// `reader` is cancelled when a check fails.
     pub fn new(workers: Vec<Worker>, reader: Monitor) -> Pool {
         let state = Mutex::new(State { claims: vec![None; workers.len()], ..State::default() });
-        let (symbols, has_work, is_idle, has_failed) = Default::default();
+        let (symbols, has_work, is_idle, has_failed, nodes) = Default::default();
         let monitors = workers.iter().map(Worker::monitor).collect();
-        let shared =
-            Arc::new(Shared { state, symbols, has_work, is_idle, has_failed, monitors, reader });
+        let shared = Arc::new(Shared {
+            state,
+            symbols,
+            has_work,
+            is_idle,
+            has_failed,
+            nodes,
+            monitors,
+            reader,
+        });
         Pool { shared, workers, threads: Vec::new() }
     }
 
@@ -133,6 +147,22 @@ impl Pool {
         self.shared.has_failed.load(Ordering::Relaxed)
     }
 
+    pub fn queued_nodes(&self) -> usize {
+        self.shared.nodes.load(Ordering::Relaxed)
+    }
+
+    pub fn thread_count(&self) -> usize {
+        self.threads.len()
+    }
+
+    /// All that has been submitted before this point is well typed. With `None`, all of it is.
+    pub fn first_unchecked(&self) -> Option<Point> {
+        let state = self.shared.lock();
+        let failed = state.failure.as_ref().map(|failure| failure.point);
+        let queued = state.queue.front().map(Batch::first);
+        state.claims.iter().copied().chain([failed, queued]).flatten().min()
+    }
+
     pub fn submit(&mut self, batches: Vec<Batch>, signature: &Signature) {
         let mut symbols = lock(&self.shared.symbols);
         let known = symbols.len();
@@ -142,11 +172,13 @@ impl Pool {
         if state.failure.is_some() {
             return;
         }
-        state.nodes += batches.iter().map(|batch| batch.nodes).sum::<usize>();
+        self.shared
+            .nodes
+            .fetch_add(batches.iter().map(|batch| batch.nodes).sum(), Ordering::Relaxed);
         state.queue.extend(batches);
         self.shared.has_work.notify_all();
         // A thread starts only when there is work for it. If the system refuses, the others do its share.
-        if state.nodes >= SHARE_NODES
+        if self.queued_nodes() >= SHARE_NODES
             && state.claims.iter().flatten().count() == self.threads.len()
             && self.workers.len() > 1
             && let Some(worker) = self.workers.pop()
@@ -154,11 +186,6 @@ impl Pool {
             let (shared, number) = (Arc::clone(&self.shared), self.workers.len());
             let thread = thread::Builder::new().stack_size(STACK_BYTES);
             self.threads.extend(thread.spawn(move || shared.serve(number, worker)));
-        }
-        while state.queue.len() > self.threads.len()
-            && state.nodes > BACKLOG * self.threads.len().max(1)
-        {
-            state = self.shared.work(state, 0, &mut self.workers[0]);
         }
     }
 
@@ -178,7 +205,7 @@ impl Drop for Pool {
     fn drop(&mut self) {
         let mut state = self.shared.lock();
         state.is_closed = true;
-        self.shared.cancel_from(&mut state, 0);
+        self.shared.cancel_from(&mut state, None);
         drop(state);
         self.shared.has_work.notify_all();
         self.threads.drain(..).for_each(|thread| _ = thread.join());

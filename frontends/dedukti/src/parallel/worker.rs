@@ -5,8 +5,8 @@ use std::sync::Mutex;
 
 use lamnorm_engine::{Engine, Mark, Monitor, Stop, Term};
 
-use super::Task;
 use super::pool::{Batch, lock};
+use super::{Point, Task};
 use crate::directory::ModuleId;
 use crate::fault::{Fault, Result};
 use crate::lower::Lowering;
@@ -46,28 +46,28 @@ impl Worker {
         self.theory.engine.monitor()
     }
 
-    /// Gives the position of the first task that fails, and the limit if that is not the worker's own.
+    /// Gives the point of the first task that fails, and the limit if that is not the worker's own.
     pub fn check(
         &mut self,
         mut batch: Batch,
         symbols: &Mutex<Vec<[Term; 2]>>,
-    ) -> std::result::Result<(), (usize, Option<Stop>)> {
-        let failure = |position, fault: Fault| match fault.cause() {
-            Cause::Stopped(stop @ (Stop::Time | Stop::Cancelled)) => (position, Some(stop)),
-            _ => (position, None),
+    ) -> std::result::Result<(), (Point, Option<Stop>)> {
+        let failure = |point, fault: Fault| match fault.cause() {
+            Cause::Stopped(stop @ (Stop::Time | Stop::Cancelled)) => (point, Some(stop)),
+            _ => (point, None),
         };
         self.theory.engine.move_to(&batch.library);
-        (self.enter(batch.module).and_then(|()| self.learn(&mut batch, symbols)))
-            .map_err(|fault| failure(batch.tasks[0].0, fault))?;
-        for (position, task) in batch.tasks {
-            self.check_task(task).map_err(|fault| failure(position, fault))?;
+        (self.enter(batch.first().module).and_then(|()| self.learn(&mut batch, symbols)))
+            .map_err(|fault| failure(batch.first(), fault))?;
+        for (point, task) in batch.tasks {
+            self.check_task(task).map_err(|fault| failure(point, fault))?;
         }
         Ok(())
     }
 
     /// It keeps the types of one module's symbols at a time, so that many workers take little memory.
     fn enter(&mut self, module: ModuleId) -> Result<()> {
-        let Theory { engine, signature, allowance, .. } = &mut self.theory;
+        let Theory { engine, signature, convertible, allowance, .. } = &mut self.theory;
         let mark = match self.module {
             Some((present, _)) if present == module => return Ok(()),
             Some((_, mark)) => mark,
@@ -80,7 +80,8 @@ impl Worker {
             }
         };
         engine.release_values(mark, &mut []);
-        signature.truncate(0);
+        *signature = signature.without_symbols();
+        convertible.clear();
         self.own_ids.fill(None);
         self.module = Some((module, mark));
         Ok(())

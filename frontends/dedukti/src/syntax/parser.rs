@@ -18,13 +18,14 @@ pub struct Parser<'t> {
 }
 
 impl<'t> Parser<'t> {
-    pub fn new(text: &'t str, names: &mut Names) -> Result<Self> {
+    /// It starts at `offset`, before a command.
+    pub fn new(text: &'t str, offset: usize, names: &mut Names) -> Result<Self> {
         if u32::try_from(text.len()).is_err() {
             return Err(Fault::new(Cause::TooLarge, None, "the file is larger than 4 GiB"));
         }
         names.start_file();
         let (tree, classes, binders) = Default::default();
-        Ok(Parser { text, lexer: Lexer::new(text), tree, classes, binders })
+        Ok(Parser { text, lexer: Lexer::new(text).at(offset), tree, classes, binders })
     }
 
     /// The next command, and the span that stands for it in messages.
@@ -65,12 +66,6 @@ impl<'t> Parser<'t> {
     /// Where the next command starts.
     pub fn offset(&self) -> usize {
         self.lexer.offset()
-    }
-
-    /// Goes back to an earlier command. The symbols declared since must have been forgotten.
-    pub fn rewind(&mut self, offset: usize, names: &mut Names) {
-        names.start_file();
-        self.lexer = self.lexer.clone().at(offset);
     }
 
     /// The terms of the last command.

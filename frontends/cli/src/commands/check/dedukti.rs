@@ -3,9 +3,14 @@
 mod flags;
 mod search;
 
-use std::path::Path;
-use std::sync::Arc;
+use std::cell::RefCell;
+use std::collections::VecDeque;
+use std::iter::from_fn;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::mpsc::sync_channel;
+use std::sync::{Arc, Mutex};
+use std::thread;
 
 use lamnorm_dedukti::{Checker, Event, Source};
 use lamnorm_engine::{Limits, Monitor};
@@ -14,7 +19,7 @@ pub use self::flags::Flags;
 use self::search::Search;
 use super::Args;
 use super::report::Report;
-use crate::failure::{self, Outcome, Status};
+use crate::failure::{self, Failure, Outcome, Status};
 use crate::watch::{self, Watch};
 use crate::{figures, typed};
 
@@ -44,17 +49,48 @@ impl<'a> Modules<'a> {
         Modules { args, limits, search, running: None, begun: Arc::default(), skipped: None }
     }
 
-    pub fn check(&mut self, path: &Path) -> Outcome {
-        self.begun.fetch_add(1, Relaxed);
-        if self.search.came_early(path) {
+    /// Checks modules that are next to each other on the command line.
+    pub fn check(&mut self, paths: &'a [PathBuf]) -> Outcome {
+        if self.skipped.is_some() {
             return Ok(Status::Done);
         }
-        if let Some(skipped) = &mut self.skipped {
-            *skipped += 1;
-            return Ok(Status::Done);
-        }
-        let checked = self.check_with_imports(path);
-        checked.inspect_err(|_| (self.running, self.skipped) = (None, Some(0)))
+        let (args, all) = (self.args, modules(self.args).count());
+        let jobs = crate::limits::affordable(args.jobs());
+        // They would double or treble the memory of a check, and save it little time.
+        lamnorm_memory::refuse_huge_pages();
+        let (mut reports, mut unread) = (Reports::new(args, self.limits), None);
+        // For each file without a verdict: how many of the command line's had been begun with it.
+        let begun = RefCell::new(VecDeque::new());
+        let checked = read_ahead(self.search.files(paths), jobs > 1, |files| {
+            let mut sources = files
+                .map_while(|(source, count)| {
+                    self.begun.store(count, Relaxed);
+                    begun.borrow_mut().push_back(count);
+                    source.map_err(|failure| unread = Some(failure)).ok()
+                })
+                .peekable();
+            if sources.peek().is_none() {
+                return Ok(());
+            }
+            let start = || start(args, self.limits, jobs, Arc::clone(&self.begun));
+            let (checker, _) = self.running.get_or_insert_with(start);
+            let monitors = checker.monitors();
+            checker.check_all(sources, |source, event| {
+                if let Event::Accepted = event {
+                    begun.borrow_mut().pop_front();
+                }
+                if !reports.take(source, event) {
+                    monitors.iter().for_each(Monitor::cancel);
+                }
+            })
+        });
+        let refused = checked.err().map(|diagnostic| typed::failure(diagnostic, &self.limits));
+        let Some(failure) = reports.unwritten.or(refused).or(unread) else {
+            return Ok(reports.worst);
+        };
+        self.running = None;
+        self.skipped = Some(begun.into_inner().front().map_or(0, |begun| all - begun));
+        Err(failure.at_least(Some(reports.worst)))
     }
 
     pub fn finish(self) {
@@ -64,44 +100,96 @@ impl<'a> Modules<'a> {
             Some(count) => failure::tell(&format!("{count} later Dedukti files were not checked")),
         }
     }
+}
 
-    fn check_with_imports(&mut self, path: &Path) -> Outcome {
-        self.search.open(path)?;
-        let mut worst = Status::Done;
-        while let Some(source) = self.search.next()? {
-            let outcome = self.check_next(&source);
-            worst = worst.max(outcome.map_err(|failure| failure.at_least(Some(worst)))?);
+fn start(
+    args: &Args,
+    limits: Limits,
+    jobs: usize,
+    begun: Arc<AtomicUsize>,
+) -> (Checker, Vec<Watch>) {
+    let settings = args.dedukti.settings().eta(args.eta).native(!args.no_native);
+    let mut checker = Checker::new(settings.limits(limits).jobs(jobs));
+    modules(args).for_each(|path| checker.announce(&path.to_string_lossy()));
+    let (all, monitors) = (modules(args).count(), checker.monitors());
+    let watches = Watch::all(monitors.clone(), move || {
+        let steps = figures::count(monitors.iter().map(Monitor::beta_steps).sum());
+        format!("file {} of {all}   {steps} β-steps", begun.load(Relaxed))
+    });
+    (checker, watches)
+}
+
+/// Gives `work` the `items`. If it is `wanted`, and the system allows it, a thread fetches each one early.
+fn read_ahead<T: Send, R>(
+    items: impl Iterator<Item = T> + Send,
+    wanted: bool,
+    work: impl FnOnce(&mut dyn Iterator<Item = T>) -> R,
+) -> R {
+    let items = Mutex::new(items.fuse());
+    let rest = || from_fn(|| items.lock().ok()?.next());
+    thread::scope(|scope| {
+        let (sender, receiver) = sync_channel(0);
+        let send_all = move || rest().try_for_each(|item| sender.send(item).ok());
+        match wanted {
+            true => drop(thread::Builder::new().spawn_scoped(scope, send_all)),
+            false => drop(send_all),
         }
-        Ok(worst)
+        work(&mut receiver.into_iter().chain(rest()))
+    })
+}
+
+/// What is said about one module after another.
+struct Reports<'a> {
+    args: &'a Args,
+    limits: Limits,
+    /// On the present module, once it has had an event.
+    report: Option<Report>,
+    /// Of the modules that have been accepted.
+    worst: Status,
+    /// What the warnings so far make it, once their module is accepted.
+    least: Status,
+    /// Why the output has ended.
+    unwritten: Option<Failure>,
+}
+
+impl<'a> Reports<'a> {
+    fn new(args: &'a Args, limits: Limits) -> Self {
+        Reports {
+            args,
+            limits,
+            report: None,
+            worst: Status::Done,
+            least: Status::Done,
+            unwritten: None,
+        }
     }
 
-    fn check_next(&mut self, source: &Source) -> Outcome {
-        let (args, limits) = (self.args, &self.limits);
-        let (checker, _) = self.running.get_or_insert_with(|| {
-            let settings = args.dedukti.settings().eta(args.eta).native(!args.no_native);
-            let jobs = crate::limits::affordable(args.jobs());
-            let mut checker = Checker::new(settings.limits(*limits).jobs(jobs));
-            modules(args).for_each(|path| checker.announce(&path.to_string_lossy()));
-            let (begun, all, monitors) =
-                (Arc::clone(&self.begun), modules(args).count(), checker.monitors());
-            let watches = Watch::all(monitors.clone(), move || {
-                let steps = figures::count(monitors.iter().map(Monitor::beta_steps).sum());
-                format!("file {} of {all}   {steps} β-steps", begun.load(Relaxed))
-            });
-            (checker, watches)
-        });
-        let (mut report, mut least) = (Report::new()?, Status::Done);
-        let checked = checker.check(source, |event| match event {
+    /// Says whether the output still works.
+    fn take(&mut self, source: &Source, event: Event) -> bool {
+        if self.unwritten.is_none() {
+            self.unwritten = self.write(source, event).err();
+        }
+        self.unwritten.is_none()
+    }
+
+    fn write(&mut self, source: &Source, event: Event) -> Result<(), Failure> {
+        let (args, mut report) = (self.args, self.report.take().map_or_else(Report::new, Ok)?);
+        match event {
             Event::Printed(text) => report.print(&text),
             Event::Held => report.held(),
-            Event::Failed(diagnostic) => report.failed(&typed::failure(diagnostic, limits)),
+            Event::Failed(diagnostic) => report.failed(&typed::failure(diagnostic, &self.limits)),
             Event::Warning(diagnostic) if args.deny_warnings || !args.quiet => {
                 watch::without_progress(|| failure::tell(&format!("warning: {diagnostic}")));
-                least = if args.deny_warnings { Status::Unusable } else { least };
+                self.least = if args.deny_warnings { Status::Unusable } else { self.least };
+            }
+            Event::Accepted => {
+                let status = report.finish(source.name(), args.quiet)?;
+                self.worst = self.worst.max(status).max(self.least);
+                return Ok(());
             }
             _ => {}
-        });
-        checked.map_err(|diagnostic| typed::failure(diagnostic, limits))?;
-        Ok(report.finish(source.name(), args.quiet)?.max(least))
+        }
+        self.report = Some(report);
+        Ok(())
     }
 }

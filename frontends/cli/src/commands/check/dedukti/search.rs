@@ -1,6 +1,7 @@
 //! `-I`: the modules that a file needs, each after those that it needs in turn.
 
 use std::collections::{HashMap, HashSet};
+use std::iter::from_fn;
 use std::path::{Path, PathBuf};
 
 use lamnorm_dedukti::{Source, imports};
@@ -15,6 +16,8 @@ pub struct Search<'a> {
     named: HashMap<String, &'a Path>,
     /// Those of them that another has needed before their turn.
     early: HashSet<&'a Path>,
+    /// How many have had their turn.
+    turns: usize,
     /// The modules that have been opened, and whether each still waits in `waiting`.
     opened: HashMap<String, bool>,
     /// Each needs the next.
@@ -36,16 +39,38 @@ impl<'a> Search<'a> {
     pub fn new(folders: &'a [PathBuf], files: impl DoubleEndedIterator<Item = &'a Path>) -> Self {
         let named = files.rev().map(|path| (module_name(path), path)).collect();
         let (early, opened) = Default::default();
-        Search { folders, named, early, opened, waiting: Vec::new() }
+        Search { folders, named, early, turns: 0, opened, waiting: Vec::new() }
     }
 
-    /// Whether this file of the command line has been taken before its turn, which is now.
-    pub fn came_early(&mut self, path: &Path) -> bool {
-        self.early.remove(path)
+    /// The files to check for `paths`, up to one that cannot be had. Each comes with the number of the
+    /// command line's files that have been opened.
+    pub fn files(
+        &mut self,
+        paths: &'a [PathBuf],
+    ) -> impl Iterator<Item = (Result<Source, Failure>, usize)> {
+        let mut paths = paths.iter();
+        from_fn(move || {
+            let file = loop {
+                if let Some(file) = self.next().transpose() {
+                    break file;
+                }
+                let path = paths.next()?;
+                self.turns += 1;
+                if !self.early.remove(&**path)
+                    && let Err(failure) = self.open(path)
+                {
+                    break Err(failure);
+                }
+            };
+            if file.is_err() {
+                (paths, self.waiting) = Default::default();
+            }
+            Some((file, self.turns + self.early.len()))
+        })
     }
 
     /// Reads a file, for [`Search::next`] to give after all that it needs.
-    pub fn open(&mut self, path: &Path) -> Result<(), Failure> {
+    fn open(&mut self, path: &Path) -> Result<(), Failure> {
         let (name, source) = (module_name(path), Source::open(path, Some(Format::Lam))?);
         let needed = if self.folders.is_empty() { Vec::new() } else { imports(&source) };
         let imports = needed.into_iter().rev().filter(|&other| other != name).map(String::from);
@@ -57,7 +82,7 @@ impl<'a> Search<'a> {
 
     /// The next file to check. A module that is not found is left to the checker, which knows the
     /// other names of modules, and the place of the use.
-    pub fn next(&mut self) -> Result<Option<Source>, Failure> {
+    fn next(&mut self) -> Result<Option<Source>, Failure> {
         while let Some(name) = self.waiting.last_mut().and_then(|file| file.imports.pop()) {
             match (self.opened.get(&name), self.named.get(&name)) {
                 (Some(true), _) => return Err(self.cycle(&name)),
