@@ -45,8 +45,8 @@ pub fn exit_code(main: impl FnOnce() -> Result<bool>) -> ExitCode {
     }
 }
 
-/// The quickest of so many `runs` of each of `count` programs. They take turns, so that a slow spell
-/// falls on all of them. One that fails is not run again.
+/// The quickest of so many `runs` of each of `count` programs, with its least time on the clock. They
+/// take turns, so that a slow spell falls on all of them. One that fails is not run again.
 pub fn best(
     count: usize,
     runs: u32,
@@ -57,9 +57,12 @@ pub fn best(
         for (program, outcome) in outcomes.iter_mut().enumerate() {
             if let Ok(best) = outcome
                 && let Ok(next) = run(program)?
-                && next.seconds < best.seconds
             {
-                *best = next;
+                let wall_seconds = best.wall_seconds.min(next.wall_seconds);
+                if next.seconds < best.seconds {
+                    *best = next;
+                }
+                best.wall_seconds = wall_seconds;
             }
         }
     }
@@ -126,7 +129,8 @@ fn run(command: &mut Command, limit: Duration) -> Result<Outcome> {
             let limit = if too_large { megabytes(MEMORY_LIMIT) } else { time(limit.as_secs_f64()) };
             break Err(format!("> {limit}"));
         }
-        sleep(Duration::from_millis(10));
+        // The time on the clock is then right to about 1%.
+        sleep((start.elapsed() / 100).clamp(Duration::from_micros(200), Duration::from_millis(10)));
     })
 }
 

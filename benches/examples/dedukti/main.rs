@@ -2,22 +2,23 @@
 
 mod problem;
 
-use std::path::PathBuf;
+use std::cell::Cell;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
 use clap::Parser;
-use lamnorm_benches::figures::{Table, seconds};
+use lamnorm_benches::figures::{Table, ratio, seconds, time};
 use lamnorm_benches::system::{build_binary, hardware, on_path};
-use lamnorm_benches::usage::{self, Outcome, cells};
+use lamnorm_benches::usage::{self, Outcome, cells, lead};
 
 use problem::Problem;
 
 /// Measures `lamnorm check` beside `kocheck` and `dk`, if they are on the path.
 ///
-/// Prints a Markdown table of CPU time and peak memory. Exits with 1 if lamnorm does not accept a
-/// problem within the limits.
+/// Prints Markdown tables: one of CPU time and peak memory, and one of what all cores gain on the
+/// clock. Exits with 1 if lamnorm does not accept a problem within the limits.
 #[derive(Parser)]
 struct Args {
     /// The folder with the libraries, each NAME.tar.xz, and with conversion/*.dk
@@ -38,24 +39,20 @@ struct Args {
     lamnorm: Option<PathBuf>,
 }
 
-struct Checker {
-    name: &'static str,
-    program: Option<PathBuf>,
-    /// What comes before the files.
-    arguments: &'static [&'static str],
-}
-
-const COLUMNS: [&str; 9] = [
+const COLUMNS: [&str; 10] = [
     "problem",
     "lamnorm",
     "kocheck",
     "dk",
     "kocheck ÷ lamnorm",
     "dk ÷ lamnorm",
+    "all cores: kocheck -j ÷ lamnorm",
     "lamnorm's memory",
     "kocheck's",
     "dk's",
 ];
+
+const THREAD_COLUMNS: [&str; 5] = ["library", "one thread", "all cores", "speed-up", "memory"];
 
 fn main() -> ExitCode {
     usage::exit_code(|| compare(&Args::parse()))
@@ -67,44 +64,68 @@ fn compare(args: &Args) -> Result<bool> {
     let problems = Problem::all(&args.data, args.sudoku.as_deref(), &args.only, scratch.path())?;
     let program = args.lamnorm.clone().map_or_else(build_binary, Ok)?;
     let program = program.canonicalize().with_context(|| format!("no {}", program.display()))?;
-    let checkers = [
-        Checker { name: "lamnorm", program: Some(program), arguments: &["check", "-q", "-j1"] },
-        Checker { name: "kocheck", program: on_path("kocheck"), arguments: &[] },
-        // It finds an earlier module only in the object file that `-e` writes.
-        Checker { name: "dk", program: on_path("dk"), arguments: &["check", "-q", "-e"] },
-    ];
-
-    let (mut table, mut accepted) = (Table::new(COLUMNS), true);
+    let (mut table, mut threads) = (Table::new(COLUMNS), Table::new(THREAD_COLUMNS));
+    let mut accepted = true;
     for problem in &problems {
-        let outcomes = measure(problem, &checkers, args)?;
-        let lead = |peer| usage::lead(&outcomes[0], peer);
-        let [[ours, our_peak], [ko, ko_peak], [dk, dk_peak]] =
-            [0, 1, 2].map(|i| cells(&outcomes[i]));
-        let (ko_lead, dk_lead) = (lead(&outcomes[1]), lead(&outcomes[2]));
+        eprintln!("{}", problem.name);
+        let outcomes = measure(problem, &program, args)?;
+        let [one, all, kocheck, dk, kocheck_on_all] = [0, 1, 2, 3, 4].map(|at| &outcomes[at]);
+        let [[ours, our_peak], [ko_time, ko_peak], [dk_time, dk_peak]] =
+            [one, kocheck, dk].map(cells);
+        let lead_on_all = match (all, kocheck_on_all) {
+            (Ok(ours), Ok(theirs)) => ratio(theirs.wall_seconds / ours.wall_seconds),
+            _ => String::new(),
+        };
         table.row([
             problem.name.clone(),
             ours,
-            ko,
-            dk,
-            ko_lead,
-            dk_lead,
+            ko_time,
+            dk_time,
+            lead(one, kocheck),
+            lead(one, dk),
+            lead_on_all,
             our_peak,
             ko_peak,
             dk_peak,
         ]);
-        accepted &= outcomes[0].is_ok();
+        if let (Ok(one), Ok(all), 2..) = (one, all, problem.files.len()) {
+            threads.row([
+                problem.name.clone(),
+                time(one.wall_seconds),
+                time(all.wall_seconds),
+                ratio(one.wall_seconds / all.wall_seconds),
+                ratio(all.peak_bytes as f64 / one.peak_bytes as f64),
+            ]);
+        }
+        accepted &= one.is_ok() && all.is_ok();
     }
-    println!("{}\nCPU time, the best of {}, on {}.", table.finish(), args.runs, hardware());
+    println!("{}\n{}", table.finish(), threads.finish());
+    println!("The best of {}, on {}.", args.runs, hardware());
     Ok(accepted)
 }
 
-fn measure(problem: &Problem, checkers: &[Checker], args: &Args) -> Result<Vec<Outcome>> {
-    usage::best(checkers.len(), args.runs, |position| {
-        let checker = &checkers[position];
-        let Some(program) = &checker.program else { return Ok(Err("not installed".into())) };
-        eprintln!("{}: {}", problem.name, checker.name);
-        let arguments = checker.arguments.iter().copied();
-        let arguments = arguments.chain(problem.files.iter().map(String::as_str));
-        usage::measure(program, arguments, &problem.folder, args.time_limit)
+/// lamnorm on one thread and on all, `kocheck`, `dk`, and `kocheck` on all.
+fn measure(problem: &Problem, lamnorm: &Path, args: &Args) -> Result<Vec<Outcome>> {
+    let commands: [(_, &[&str]); 5] = [
+        (Some(lamnorm.to_owned()), &["check", "-q", "-j1"]),
+        (Some(lamnorm.to_owned()), &["check", "-q"]),
+        (on_path("kocheck"), &[]),
+        // It finds an earlier module only in the object file that `-e` writes.
+        (on_path("dk"), &["check", "-q", "-e"]),
+        (on_path("kocheck"), &["-j", "--"]),
+    ];
+    // What `kocheck` cannot do on one thread is not tried on all.
+    let has_failed = Cell::new(false);
+    usage::best(commands.len(), args.runs, |position| {
+        let (Some(program), flags) = &commands[position] else {
+            return Ok(Err("not installed".into()));
+        };
+        if position == 4 && has_failed.get() {
+            return Ok(Err(String::new()));
+        }
+        let arguments = flags.iter().copied().chain(problem.files.iter().map(String::as_str));
+        let outcome = usage::measure(program, arguments, &problem.folder, args.time_limit)?;
+        has_failed.set(has_failed.get() || position == 2 && outcome.is_err());
+        Ok(outcome)
     })
 }

@@ -3,6 +3,8 @@
 //! An abstraction loses its domain, on which no computation depends. That is why the typing rules
 //! walk the syntax, and ask for a term only where they need a value.
 
+use std::mem::take;
+
 use lamnorm_engine::{Engine, Limits, Mark, Term};
 
 use crate::fault::Result;
@@ -54,7 +56,8 @@ impl Lowering {
 
     /// Like [`Lowering::start`], where another has lowered a part of the command.
     pub fn resume(&mut self, engine: &mut Engine, tree: &Tree, terms: Terms) -> Result<()> {
-        self.start(engine, tree).map(|()| self.terms = terms)
+        self.terms = terms;
+        Ok(engine.reserve(TERMS_PER_NODE * tree.len() as u64, &self.limits)?)
     }
 
     /// The number of times that a binder has been named.
@@ -77,9 +80,10 @@ impl Lowering {
 
     /// Gets ready for the command whose terms are in `tree`.
     pub fn start(&mut self, engine: &mut Engine, tree: &Tree) -> Result<()> {
-        self.terms.clear();
-        self.terms.resize(tree.class_count(), None);
-        Ok(engine.reserve(TERMS_PER_NODE * tree.len() as u64, &self.limits)?)
+        let mut terms = take(&mut self.terms);
+        terms.clear();
+        terms.resize(tree.class_count(), None);
+        self.resume(engine, tree, terms)
     }
 
     /// The term of `node`.

@@ -66,7 +66,7 @@ pub enum Form {
     },
 }
 
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 pub struct Node {
     pub form: Form,
     pub span: Span,

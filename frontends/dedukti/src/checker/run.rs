@@ -19,7 +19,7 @@ use crate::theory::Theory;
 use crate::{Cause, Diagnostic};
 
 /// The reader waits rather than keep more text than this, beside the source that it has just read.
-const WAITING_BYTES: usize = 8 << 20;
+const WAITING_BYTES: usize = 4 << 20;
 
 pub struct Run<'c, S, O> {
     checker: &'c mut Checker,

@@ -79,13 +79,30 @@ fn is(byte: u8, class: u8) -> bool {
     CLASSES[usize::from(byte)] & class != 0
 }
 
-/// How many of the first bytes are of `class`. Its loop is unrolled, and checks no bounds.
+/// The kind and the length of the token that starts `text`, if it is one of the commonest. This is only
+/// a quick way to what [`Lexer::any`] finds.
 #[inline(always)]
-fn run(bytes: &[u8; AHEAD], class: u8) -> usize {
-    bytes.iter().position(|&byte| !is(byte, class)).unwrap_or(AHEAD)
+fn common_token(text: &[u8]) -> Option<(Kind, usize)> {
+    const LONGEST: usize = 24;
+    // With a fixed length the loop is unrolled, and checks no bounds.
+    let run = |bytes: &[u8; LONGEST], class| bytes.iter().position(|&byte| !is(byte, class));
+    let ahead = text.first_chunk::<LONGEST>()?;
+    Some(match *ahead {
+        [b')', ..] => (Kind::Close, 1),
+        [b'(', next, ..] if next != b';' => (Kind::Open, 1),
+        [b':', next, ..] if next != b'=' => (Kind::Colon, 1),
+        [b'-', b'>', next, ..] if is(next, BLANK) => (Kind::Arrow, 2),
+        [b'=', b'>', next, ..] if is(next, BLANK) => (Kind::FatArrow, 2),
+        _ => match run(ahead, IN_MODULE_NAME).filter(|&length| length > 0)? {
+            dot if ahead[dot] == b'.' => {
+                let name = run(text[dot + 1..].first_chunk()?, IN_NAME).filter(|&it| it > 0)?;
+                (Kind::Qualified, dot + 1 + name)
+            }
+            length if is(ahead[length], IN_NAME) => return None,
+            length => (keyword(&ahead[..length]), length),
+        },
+    })
 }
-
-const AHEAD: usize = 24;
 
 #[inline(always)]
 fn keyword(word: &[u8]) -> Kind {
@@ -140,23 +157,15 @@ impl<'t> Lexer<'t> {
         Lexer { text: text.as_bytes(), at: 0 }
     }
 
-    /// The commonest tokens are read here: a bracket, a colon or a word, after one space or none.
     #[inline(always)]
     pub fn next(&mut self) -> Token {
-        let start = self.at + usize::from(self.text.get(self.at) == Some(&b' '));
-        let Some(ahead) = self.text.get(start..).and_then(<[u8]>::first_chunk::<AHEAD>) else {
-            return self.any();
-        };
-        let (kind, length) = match *ahead {
-            [b')', ..] => (Kind::Close, 1),
-            [b'(', next, ..] if next != b';' => (Kind::Open, 1),
-            [b':', b' ', ..] => (Kind::Colon, 1),
-            _ => match run(ahead, IN_NAME) {
-                length @ 1..AHEAD if ahead[length] != b'.' => (keyword(&ahead[..length]), length),
-                _ => return self.any(),
-            },
-        };
-        self.at = start + length;
+        self.at += usize::from(self.text.get(self.at) == Some(&b' '));
+        if self.text.get(self.at).is_some_and(|&byte| byte <= b' ') {
+            self.skip_blanks();
+        }
+        let Some((kind, length)) = common_token(&self.text[self.at..]) else { return self.any() };
+        let start = self.at;
+        self.at += length;
         Token { kind, span: Span { start: start as u32, end: self.at as u32 } }
     }
 
@@ -219,21 +228,24 @@ impl<'t> Lexer<'t> {
         self.at += self.text[self.at..].iter().take_while(|&&byte| is(byte, class)).count();
     }
 
-    #[inline]
+    #[inline(never)]
     fn skip_blanks(&mut self) {
-        while let Some(&byte) = self.text.get(self.at).filter(|&&byte| is(byte, BLANK)) {
-            self.at += 1;
+        let mut rest = &self.text[self.at..];
+        while let [byte, after @ ..] = rest
+            && is(*byte, BLANK)
+        {
+            rest = after;
             // Most of a generated file can be indentation.
-            while byte == b'\n'
-                && let Some(&word) = self.text[self.at..].first_chunk()
-            {
-                let others = u128::from_le_bytes(word) ^ u128::from_le_bytes([b' '; 16]);
-                self.at += others.trailing_zeros() as usize / 8;
+            while let Some(&bytes) = rest.first_chunk() {
+                let others = u128::from_le_bytes(bytes) ^ u128::from_le_bytes([b' '; 16]);
                 if others != 0 {
+                    rest = &rest[others.trailing_zeros() as usize / 8..];
                     break;
                 }
+                rest = &rest[16..];
             }
         }
+        self.at = self.text.len() - rest.len();
     }
 
     /// Comments nest. It stays at the opening of one that is not closed.
@@ -318,6 +330,29 @@ impl<'t> Lexer<'t> {
                 [b'\\', _, ..] => self.at += 2,
                 [_, ..] => self.at += 1,
                 [] => return Kind::UnclosedString,
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_quick_way_finds_the_same_tokens() {
+        let mut random = fastrand::Rng::with_seed(30);
+        let pieces = Vec::from_iter(
+            "( ) ; : = - > . . a m_1 Type def ' {| |} é a_name_of_twenty_letters"
+                .split(' ')
+                .chain([" ", "\n", "        "]),
+        );
+        for _ in 0..500 {
+            let text = String::from_iter((0..60).map(|_| pieces[random.usize(..pieces.len())]));
+            let (mut quick, mut slow) = (Lexer::new(&text), Lexer::new(&text));
+            while slow.at < text.len() {
+                let (found, expected) = (quick.next(), slow.any());
+                assert_eq!((found.kind, found.span), (expected.kind, expected.span), "{text:?}");
             }
         }
     }
