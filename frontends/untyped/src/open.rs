@@ -21,7 +21,7 @@ impl Source {
             }
             named => named.unwrap_or_default(),
         });
-        Ok(Self::new(&name, &bytes, format).located(path))
+        Ok(Self::owning(&name, bytes, format).located(path))
     }
 }
 

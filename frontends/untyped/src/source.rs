@@ -8,7 +8,7 @@ use std::{
 
 use crate::{
     Format,
-    text::{decode_code_page, decode_unicode, tidy},
+    text::{decode_code_page, decode_unicode, is_plain, tidy},
 };
 
 /// A position in a source.
@@ -81,6 +81,14 @@ impl Source {
         let text = unicode.unwrap_or_else(|| decode_code_page(bytes));
         let kept = if matches!(format, Format::Blc | Format::Blc8) { bytes } else { &[] };
         Self { code_page, ..Self::decoded(name, format, text, kept) }
+    }
+
+    /// Like [`Source::new`]. Plain text, which may be large, is not copied.
+    pub(crate) fn owning(name: &str, bytes: Vec<u8>, format: Format) -> Self {
+        if matches!(format, Format::Blc | Format::Blc8) || !is_plain(&bytes) {
+            return Self::new(name, &bytes, format);
+        }
+        Self::decoded(name, format, String::from_utf8(bytes).expect("it is ASCII"), &[])
     }
 
     /// Says which file the contents came from, so that it imports from that file's directory.

@@ -32,6 +32,13 @@ pub(crate) fn decode_unicode(bytes: &[u8]) -> Option<String> {
     })
 }
 
+/// Whether `bytes` are printable ASCII, tabs and line feeds, which decoding leaves as they are.
+pub(crate) fn is_plain(bytes: &[u8]) -> bool {
+    let is_plain = |byte: u8| (b' '..=b'~').contains(&byte) | (byte == b'\n') | (byte == b'\t');
+    // Without an early exit, a chunk compiles to vector instructions.
+    bytes.chunks(4096).all(|chunk| chunk.iter().fold(true, |all, &byte| all & is_plain(byte)))
+}
+
 pub(crate) fn decode_code_page(bytes: &[u8]) -> String {
     tidy(&bytes.iter().map(windows_1252).collect::<String>())
 }
