@@ -19,11 +19,16 @@ use problem::Problem;
 ///
 /// Prints Markdown tables: one of CPU time and peak memory, and one of what all cores gain on the
 /// clock. Exits with 1 if lamnorm does not accept a problem within the limits.
+///
+/// The checkers take turns, with a stack limit of 1 GiB. A file with an `#EVAL` is left out for all,
+/// since `kocheck` cannot read it.
 #[derive(Parser)]
 struct Args {
-    /// The folder with the libraries, each NAME.tar.xz, and with conversion/*.dk
+    /// The folder with conversion/*.dk and the libraries: opentheory.tar.xz, focalide.tar.xz and
+    /// matita.tar.xz. Each holds a folder of its name, in which the file ORDER lists the modules
     data: PathBuf,
-    /// A folder with the Sudoku solver's files, and a file ORDER that lists them
+    /// A folder with bool.dk, sudoku.dk and solve_medium.dk of Kontroli's examples, joined into one
+    /// file, and a file ORDER that names it
     sudoku: Option<PathBuf>,
     /// Measure only the problems whose names contain this
     #[arg(long, value_name = "TEXT", default_value = "")]

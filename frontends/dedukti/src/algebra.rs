@@ -29,7 +29,7 @@ pub struct Rewrite {
 pub struct Algebra {
     /// Each operator, with its unit if it has one.
     operators: HashMap<Term, Option<Term>>,
-    /// All the rules, by their heads. An operator that comes later may wake any of them.
+    /// All the rules, by their heads. With a later operator, any of them may match modulo AC.
     rules: HashMap<Term, VecDeque<Rewrite>>,
     /// The head of each, in the order in which they came.
     heads: Vec<Term>,
@@ -77,7 +77,7 @@ impl Algebra {
         self.heads.len()
     }
 
-    /// Forgets all but the first `count` rules. There is no operator.
+    /// Forgets all but the first `count` rules. It is only for a theory without operators.
     pub fn truncate(&mut self, count: usize) {
         for head in self.heads.drain(count..) {
             self.rules.entry(head).or_default().pop_back();

@@ -45,7 +45,7 @@ impl Settings {
     }
 
     /// The most threads that check declarations, up to 1,024. With a limit on the steps there is one,
-    /// since the count depends on who has evaluated what.
+    /// since the count would depend on which thread checks what.
     pub fn jobs(self, jobs: usize) -> Self {
         Settings { jobs: jobs.clamp(1, 1024), ..self }
     }
@@ -141,14 +141,14 @@ impl Checker {
         self.theory.engine.monitor()
     }
 
-    /// Those of all the engines. Cancelling them all stops the check.
+    /// The monitors of all the threads. Cancelling them all stops the check.
     pub fn monitors(&self) -> Vec<Monitor> {
         let workers = self.crew.iter().flat_map(Crew::monitors).cloned();
         [self.monitor()].into_iter().chain(workers).collect()
     }
 
-    /// What the engine has spent since the start, or since the last message that showed a term. The
-    /// checks that [jobs](Settings::jobs) share out are not counted.
+    /// What the engine has spent since the start, or since the last message that showed a term. What
+    /// other [threads](Settings::jobs) check is not counted.
     pub fn stats(&self) -> Stats {
         self.theory.engine.value_stats()
     }

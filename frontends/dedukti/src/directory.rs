@@ -11,7 +11,7 @@ use crate::{Cause, HashMap};
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct ModuleId(pub usize);
 
-/// Why a module answers to a name. Of two claims, the later in this list wins.
+/// Why a module answers to a name. If two modules want one name, the title that is later here wins.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub enum Title {
     /// It says so in a `#NAME`.
@@ -94,7 +94,7 @@ impl Directory {
         }
     }
 
-    /// The module that `name` means, from now on.
+    /// The module that `name` means. After this use, no other module can take the name.
     pub fn resolve(&self, name: &str) -> Option<ModuleId> {
         let entry = self.entries.get(name)?;
         entry.used.store(true, Ordering::Relaxed);

@@ -18,8 +18,8 @@ struct Explainer<'a> {
     cancelled: bool,
 }
 
-/// `command` is the place of a fault that names none. It starts the engine's accounts again if the
-/// fault shows values.
+/// The report of `fault`, at `command` if it has no place of its own. If it shows values, the engine's
+/// count of steps starts again from zero.
 pub fn explain(
     theory: &mut Theory,
     options: &Options,

@@ -35,7 +35,7 @@ pub struct Guard {
 struct Symbols {
     /// `guard mode found expected number instance right`
     guard: Term,
-    /// It is stuck until the theory has an operator, and then it is `deferred`.
+    /// A symbol that does not reduce until the theory has an operator, and then reduces to `deferred`.
     mode: Term,
     /// `deferred found expected number instance right`: the two sides may yet be equal modulo AC.
     deferred: Term,

@@ -26,9 +26,10 @@
 //!
 //! | file | job |
 //! |---|---|
-//! | `typing.rs` | The typing rules. |
+//! | `typing.rs` | The typing rules. `typing/shortcuts.rs` spares them repeated and simple work. |
 //! | `lower.rs` | Syntax becomes the engine's terms. |
 //! | `command.rs` | Declarations become the engine's symbols. |
+//! | `checker/run.rs` | The loop over files and commands. |
 //! | `rule.rs` | Rewrite rules are shown to preserve types. |
 //! | `parallel.rs` | Declarations are checked by workers on a [library](lamnorm_engine::Library). |
 //! | `explain.rs` | Values become the text of an error. |

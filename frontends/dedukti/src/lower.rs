@@ -3,7 +3,7 @@
 //! An abstraction loses its domain, on which no computation depends. That is why the typing rules
 //! walk the syntax, and ask for a term only where they need a value.
 
-use std::mem::take;
+use std::mem::{replace, take};
 
 use lamnorm_engine::{Engine, Limits, Mark, Term};
 
@@ -109,6 +109,7 @@ impl Lowering {
         tree: &Tree,
         node: &Node,
     ) -> Term {
+        // `Type` has no entry.
         let Some(&known) = self.terms.get(node.class.index()) else {
             return signature.sort(Sort::Type).term;
         };
@@ -170,7 +171,7 @@ impl Lowering {
             if self.binders.len() <= term.index() {
                 self.binders.resize(term.index() + 1, Name::NONE);
             }
-            let before = std::mem::replace(&mut self.binders[term.index()], name);
+            let before = replace(&mut self.binders[term.index()], name);
             self.history.push((term.index() as u32, before));
         }
         term

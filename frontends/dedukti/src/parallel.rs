@@ -21,9 +21,10 @@ use crate::lower::Terms;
 use crate::syntax::{Command, Span, Tree};
 use crate::theory::Theory;
 
-/// Syntax of this many nodes takes far longer to check than a library takes to share.
+/// Checks are sent off once they have this many nodes. They then take far longer than making a library.
 const SHARE_NODES: usize = 1 << 13;
-/// And of this many, than a batch takes to hand over. Small batches let the threads end together.
+/// A thread takes about this many nodes at a time: enough to dwarf the locking, and few enough for the
+/// threads to end together.
 const BATCH_NODES: usize = 1 << 10;
 /// This many keep a thread busy while the reader opens a file, or parses a large declaration.
 const BACKLOG_NODES: usize = 8 * SHARE_NODES;
@@ -64,7 +65,7 @@ pub struct Crew {
     nodes: usize,
 }
 
-// Only the handles of its threads are not, and those are just joined.
+// Only its `JoinHandle`s are not unwind-safe, and nothing is done with them but joining.
 impl std::panic::UnwindSafe for Crew {}
 impl std::panic::RefUnwindSafe for Crew {}
 

@@ -1,5 +1,4 @@
-//! Rewrite rules must preserve types. The method is that of Dedukti, but for repeated variables, and
-//! docs/dedukti.md has the argument for it.
+//! Rewrite rules must preserve types. The method is Dedukti's, except for repeated variables.
 //!
 //! The left side need not be well typed as it stands. It gives each pattern variable a type, and a
 //! set of equations that every well-typed instance of it satisfies. The right side is then checked
@@ -7,6 +6,30 @@
 //!
 //! A pattern variable is a declared symbol, in a scope that ends with the check. To solve an equation
 //! is to give that symbol a meaning, which all the values computed so far then see.
+//!
+//! # Why this is enough
+//!
+//! Abstractions have no domains here: `x => t` has the type `x : A -> B` whenever `t : B` given `x : A`.
+//! The user answers for confluence, termination and the `injective` symbols (docs/dedukti.md). Subject
+//! reduction then follows by induction on reduction and subterms:
+//!
+//! 1. By confluence, convertible terms have a common reduct. So products, static symbols and bound
+//!    variables are injective and distinct from each other, whatever rules come later. β needs only that
+//!    products are injective.
+//! 2. So a symbol or a variable, applied to arguments, has one type up to conversion. An abstraction may
+//!    have many. The parts of a sum, and its unit, have the type of the sum, so AC preserves types.
+//! 3. Take a well-typed instance of a left side. Each symbol or bound variable in the pattern has, with
+//!    its arguments, both its own type and the one that its place expects. By 2 these are convertible,
+//!    which is the equation that was recorded. Each variable's match has the type of its place.
+//! 4. The matches of a repeated variable, or a guard and its match, have a common reduct, which has both
+//!    types. If one type has a static head, the normal form is no abstraction, so by 2 the types are
+//!    convertible. If both are products over one domain, apply the reduct to a new variable and repeat.
+//! 5. Splitting and solving replace equations by their consequences, by 1 and injectivity. So the instance
+//!    satisfies all that the right side was allowed to use, and the right side has the type of the left.
+//!
+//! The engine passes on one match of a repeated variable, and not the common reduct. The two are
+//! convertible, so verdicts and normal forms are the same. `tests/dedukti/preservation.rs` tries all this
+//! on generated rules.
 
 mod context;
 mod equations;
@@ -144,7 +167,7 @@ impl Typer<'_> {
         Err(fault.showing("it needs", left).showing("to be", right))
     }
 
-    /// Says of a type error on the right why an equation that might have mended it is not there.
+    /// Adds a hint to a type error on the right side, if an equation that it may need was withheld.
     fn with_withheld_equations(&self, fault: Fault) -> Fault {
         if fault.cause() != Cause::Type || fault.0.help.is_some() {
             fault

@@ -29,7 +29,7 @@ pub enum Nature {
 
 pub struct Symbol {
     pub term: Term,
-    /// Whatever one use evaluates in it is there for the next.
+    /// All uses share this value, so the type is evaluated at most once.
     pub ty: Value,
     pub type_term: Term,
     pub nature: Nature,
@@ -85,7 +85,7 @@ impl Signature {
         })
     }
 
-    /// The same sorts, for another engine to [revive](Signature::revive).
+    /// A signature with just the sorts. Another engine must [revive](Signature::revive) it.
     pub fn without_symbols(&self) -> Signature {
         let closed = ClosedTypes::new(self.sorts[0].term);
         let (symbols, injective, modules, directory) = Default::default();
@@ -127,7 +127,7 @@ impl Signature {
         Ok(Symbol { term, ty, type_term, nature, private: false, telescope })
     }
 
-    /// Adds a symbol that no name leads to.
+    /// Adds a symbol without a name, as a worker does.
     pub fn push(&mut self, symbol: Symbol) {
         self.symbols.push(symbol);
     }

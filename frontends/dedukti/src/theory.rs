@@ -25,7 +25,8 @@ pub struct Theory {
     pub guards: Guards,
     pub dialect: Dialect,
     pub allowance: Allowance,
-    /// Whether a declaration that states its type is admitted on trust, and leaves its check here.
+    /// Whether the next declaration that states its type is admitted unchecked. Its check is then left in
+    /// `postponed`, for another thread.
     pub postpones: bool,
     pub postponed: Option<Task>,
 }
@@ -47,7 +48,7 @@ pub struct Dialect {
 pub struct Allowance {
     limits: Limits,
     started: Instant,
-    /// The steps that are not in the engine's present accounts.
+    /// The steps that the engine's count lacks: those taken here, and those before it was last reset.
     other_steps: u64,
 }
 
@@ -60,7 +61,7 @@ impl Allowance {
         self.other_steps += steps;
     }
 
-    /// Charges one step, if the limits allow it when the engine's accounts hold `steps`.
+    /// Charges one step, if the limits allow it. `steps` is the engine's count.
     pub fn take_step(&mut self, steps: u64) -> Result<(), Stop> {
         let left = self.left(steps);
         if left.steps == Some(0) {
@@ -73,7 +74,7 @@ impl Allowance {
         Ok(())
     }
 
-    /// What is left, if the engine's accounts hold `steps`.
+    /// What is left of the limits. `steps` is the engine's count.
     pub fn left(&self, steps: u64) -> Limits {
         let mut left = self.limits;
         left.steps = left.steps.map(|limit| limit.saturating_sub(self.other_steps + steps));

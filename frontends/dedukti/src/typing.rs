@@ -30,7 +30,7 @@ pub struct Typer<'a> {
     pub tree: &'a Tree,
     pub lowering: &'a mut Lowering,
     pub dialect: Dialect,
-    /// It compares and forces values: by the engine alone, unless there are AC symbols.
+    /// Compares and forces values: by the engine alone, unless there are AC symbols.
     pub rewriter: Rewriter<'a>,
     /// Γ: the bound variables, outermost first.
     pub locals: Vec<Local>,
@@ -39,12 +39,14 @@ pub struct Typer<'a> {
     /// Empty, unless a rule is being checked.
     pub rule: RuleContext,
     pub repeats: Repeats,
+    /// Pairs of closed types that have been found convertible.
     pub convertible: &'a mut HashSet<(Closed, Closed)>,
 }
 
 pub struct Local {
     pub name: Name,
     pub ty: Value,
+    /// The number of the type that its binder states, if that has one.
     closed: Option<Closed>,
     value: Value,
 }
@@ -375,7 +377,7 @@ impl Typer<'_> {
         Ok(result)
     }
 
-    /// The same, and it frees the terms and symbols too.
+    /// Runs `work`, and then frees the values, terms and symbols that it made.
     pub fn scoped<R>(&mut self, work: impl FnOnce(&mut Self) -> Result<R>) -> Result<R> {
         let scope = self.lowering.mark(self.engine);
         let result = work(self)?;

@@ -77,6 +77,18 @@ fn an_error_ends_the_modules_and_a_failed_assertion_does_not() {
 }
 
 #[test]
+fn an_error_comes_before_what_is_wrong_with_later_files() {
+    let files = [BASE, ("user.dk", "x : base.a."), ("last.dk", "(")];
+    for jobs in ["-j1", "-j3"] {
+        let ended = check_among(&files, &[jobs, "base.dk", "user.dk", "missing.dk", "last.dk"]);
+        let said = ["base.dk: well typed", "user.dk:1:5", "2 later Dedukti files were not checked"];
+        ended.failure(1, &said);
+        let ended = check_among(&files, &[jobs, "base.dk", "missing.dk", "last.dk"]);
+        ended.failure(2, &["base.dk: well typed", "missing.dk", "1 later Dedukti file was not"]);
+    }
+}
+
+#[test]
 fn other_calculi_are_checked_beside_the_modules() {
     let other = ("id.fomega", "decl id : ∀A. A → A = ΛA. λx. x;");
     let ended = check(&[], &[BASE, other, ("user.dk", "x : base.A.")]);

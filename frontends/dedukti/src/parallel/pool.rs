@@ -29,14 +29,15 @@ impl Batch {
 
 pub struct Failure {
     pub point: Point,
-    /// What stopped the check, if it would stop any other attempt too.
+    /// The time limit or a cancellation. Any other cause is for the reader to find again.
     pub stop: Option<Stop>,
     pub library: Library,
 }
 
 pub struct Pool {
     shared: Arc<Shared>,
-    /// Those without a thread of their own. The first is the reader's. Each is numbered by its place.
+    /// The workers that have no thread yet, by number. The first never gets one: the reader uses it to
+    /// help with the queue while it waits.
     workers: Vec<Worker>,
     threads: Vec<JoinHandle<()>>,
 }
@@ -91,7 +92,7 @@ impl Shared {
         {
             state.failure = Some(Failure { point, stop, library });
             self.has_failed.store(true, Ordering::Relaxed);
-            // What trusts an ill-typed term may never end.
+            // Later checks have trusted this declaration, so they may never end.
             self.cancel_from(&mut state, Some(point));
             self.reader.cancel();
         }

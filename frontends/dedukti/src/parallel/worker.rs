@@ -18,7 +18,7 @@ use crate::{Cause, Settings};
 pub struct Worker {
     theory: Theory,
     settings: Settings,
-    /// That of its last batch, and the point before the types of its symbols.
+    /// The module of its last batch, and a mark from before the values in its signature.
     module: Option<(ModuleId, Mark)>,
     /// For each of the reader's symbols: one more than its id in the worker's signature.
     own_ids: Vec<Option<NonZero<u32>>>,
@@ -46,7 +46,7 @@ impl Worker {
         self.theory.engine.monitor()
     }
 
-    /// Gives the point of the first task that fails, and the limit if that is not the worker's own.
+    /// On failure, gives the point of the task and the [`stop`](super::pool::Failure::stop).
     pub fn check(
         &mut self,
         mut batch: Batch,

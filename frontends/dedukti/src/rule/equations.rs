@@ -34,7 +34,7 @@ impl Typer<'_> {
     /// Solves what it can, and keeps the equations that are stuck.
     pub(super) fn simplify_equations(&mut self) -> Result<()> {
         let mut progress = true;
-        // A solution may wake the equations that were stuck. Each variable is solved at most once.
+        // A solution may help with the equations that were stuck. Each variable is solved at most once.
         while take(&mut progress) {
             let mut pending = take(&mut self.rule.equations);
             while let Some(equation) = pending.pop() {
@@ -57,7 +57,7 @@ impl Typer<'_> {
         let shapes = (self.shape(left)?, self.shape(right)?);
         let is_rigid = self.is_rigid(shapes.0) && self.is_rigid(shapes.1);
 
-        // Neither a rule nor a variable's match is a kind, so what is none yet never becomes one.
+        // No rule gives a kind, and no variable matches one. So the other side can never become one.
         if !is_rigid && (self.is_kind(left, env)? || self.is_kind(right, env)?) {
             return Ok(Step::Clash);
         }
@@ -153,7 +153,7 @@ impl Typer<'_> {
                 true => self.normal_form(value, env)?,
             };
             let renamed = self.engine.eval(term, renaming)?;
-            // The outsiders have become one, so no rule may fire from here on.
+            // All variables outside `indices` are now one symbol, so a non-linear rule could fire wrongly.
             let term = self.engine.quote(renamed, inner, Quote::Folded)?;
             if !self.mentions(term, banned) {
                 return Ok(Some(term));

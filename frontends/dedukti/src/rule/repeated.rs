@@ -3,6 +3,9 @@
 //! Its two matches are convertible, so their common reduct has both types. That does not make `A`
 //! and `B` equal: conversion ignores the domains of abstractions, and `x => x` has the type `T -> T`
 //! for every `T`. Only a term that is no abstraction has a unique type.
+//!
+//! With `try : p : Prop -> q : Prop -> (Prf p -> Prf p) -> (Prf q -> Prf q) -> …`, the pattern `try p q F F`
+//! matches `try top bot (x => x) (x => x)`, and to conclude `p ≡ q` would prove `bot`.
 
 use std::mem::take;
 

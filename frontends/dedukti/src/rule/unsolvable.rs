@@ -1,4 +1,12 @@
 //! Equations that are stuck, and yet have no solution whatever rules come later.
+//!
+//! With `S` and `0` static, `c` definable, `X` a variable of the rule and `x` a bound one:
+//!
+//! | equations | why there is no solution |
+//! |---|---|
+//! | `c ≡ 0` and `c ≡ S X` | Together they give `0 ≡ S X`, whose static heads differ. |
+//! | `c ≡ S x` | No rule can give `c` a variable that it lacks. |
+//! | `X ≡ S X` | `X` would have no normal form. |
 
 use std::mem::take;
 

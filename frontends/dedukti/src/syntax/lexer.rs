@@ -136,7 +136,7 @@ pub fn unquoted(text: &str) -> &str {
     text.strip_prefix("{|").and_then(|text| text.strip_suffix("|}")).unwrap_or(text)
 }
 
-/// It never fails: what is wrong in the text is a token too, which no rule of the parser takes.
+/// Lexing never fails: what is wrong in the text is a token too, which no rule of the parser takes.
 #[derive(Clone)]
 pub struct Lexer<'t> {
     text: &'t [u8],

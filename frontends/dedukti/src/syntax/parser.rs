@@ -77,11 +77,11 @@ impl<'t> Parser<'t> {
 /// The part of a rule that is being read, which decides what its variables' names mean.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Part {
-    /// It sees all the variables, and `_` is a new one.
+    /// The left side sees all the variables, and `_` is a new one.
     Left,
     /// A guard sees them all too, but none of this many binders around it.
     Guard(u32),
-    /// It sees those that occur on the left. Outside a rule there are none.
+    /// The right side sees those that occur on the left. Outside a rule, there are none to see.
     Right,
     /// The type of this variable sees those that are listed, or occur on the left, before it.
     Annotation(usize),
@@ -93,6 +93,7 @@ pub(super) struct Reader<'r> {
     pub lexer: Lexer<'r>,
     /// The next token.
     pub token: Token,
+    /// That of the token before it.
     pub previous: Span,
     pub tree: &'r mut Tree,
     pub names: &'r mut Names,

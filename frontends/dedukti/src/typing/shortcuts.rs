@@ -1,4 +1,8 @@
-//! Two ways to spare the rules their work. Neither changes a verdict or a message.
+//! Two ways to spare the typing rules their work. Neither changes a verdict.
+//!
+//! - A subterm that a declaration repeats is checked and evaluated once. The parser has put equal
+//!   subterms in one class.
+//! - An argument for a parameter of a [closed](crate::closed) type is checked by comparing numbers.
 
 use lamnorm_engine::value::{Env, Value};
 

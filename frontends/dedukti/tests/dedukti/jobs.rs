@@ -3,7 +3,7 @@
 use std::thread;
 use std::time::Duration;
 
-use lamnorm_dedukti::{Cause, Checker, Settings, Source};
+use lamnorm_dedukti::{Cause, Checker, Event, Settings, Source};
 use lamnorm_engine::{Limits, Stop};
 
 use crate::read;
@@ -82,6 +82,58 @@ fn the_first_of_several_errors_is_reported_and_nothing_after_it() {
     assert!((3..27).contains(&accepted), "{accepted}");
 }
 
+/// Like [`transcript`], by one call of `check_all` for all that comes before an error.
+fn transcript_of_all(settings: Settings, texts: &[&str]) -> Vec<String> {
+    let (mut checker, mut said, mut next) = (Checker::new(settings), Vec::new(), 0);
+    while next < texts.len() {
+        let sources = (next..texts.len()).map(|at| Source::lam(&format!("m{at}.dk"), texts[at]));
+        let checked = checker.check_all(sources, |source, event| {
+            assert_eq!(source.name(), format!("m{next}.dk"));
+            let is_last = matches!(event, Event::Accepted);
+            said.push(if is_last { "accepted".into() } else { format!("{event:?}") });
+            next += usize::from(is_last);
+        });
+        if let Err(error) = checked {
+            said.push(error.to_string());
+            next += 1;
+        }
+    }
+    said
+}
+
+#[test]
+fn reading_on_into_later_modules_changes_nothing() {
+    let mut random = fastrand::Rng::with_seed(30);
+    let lines = [
+        "",
+        "",
+        "def bad : P z := p (s z).",
+        "thm early : P m0.late := p z.",
+        "[] m0.late --> z.",
+        "#EVAL y : N => s m0.late.",
+        "#NAME m4.",
+        "x : m5.N.",
+        "def unclosed := (.",
+    ];
+    let imports = "def N := m0.N. def z := m0.z. def s := m0.s. def P := m0.P. def p := m0.p.\n";
+    let mut refused = 0;
+    for _ in 0..20 {
+        let module = |number: usize| {
+            let (before, after) = (filler(0..random.usize(..80)), filler(80..random.usize(80..90)));
+            let line = lines[random.usize(..lines.len())];
+            format!("{}{before}{line}\n{after}", if number == 0 { PRELUDE } else { imports })
+        };
+        let texts = Vec::from_iter((0..6).map(module));
+        let texts = Vec::from_iter(texts.iter().map(String::as_str));
+        let alone = transcript(Settings::new(), &texts);
+        for jobs in [1, 2, 5] {
+            assert_eq!(transcript_of_all(Settings::new().jobs(jobs), &texts), alone, "{jobs} jobs");
+        }
+        refused += alone.iter().filter(|it| it.contains("wrong type")).count();
+    }
+    assert!((10..50).contains(&refused), "{refused}");
+}
+
 #[test]
 fn a_declaration_cannot_use_a_later_rule() {
     let (early, rule) = ("thm t : P late := p z.\n", "[] late --> z.\n");
@@ -125,7 +177,8 @@ fn limits_and_cancellation_reach_every_thread() {
 #[test]
 fn what_does_not_fit_a_share_of_the_memory_is_checked_with_all_of_it() {
     let settings = Settings::new().jobs(1000).limits(Limits::none().with_memory(16 << 20));
-    assert_eq!(transcript(settings, &[&[PRELUDE, &filler(0..200)].concat()]), ["accepted"]);
+    let module = [PRELUDE, &filler(0..200)].concat();
+    assert_eq!(transcript_of_all(settings, &[&module, "", &module]), ["accepted"; 3]);
 }
 
 #[test]

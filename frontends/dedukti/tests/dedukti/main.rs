@@ -11,6 +11,7 @@ mod modules;
 mod mutants;
 mod outside;
 mod preservation;
+mod repeats;
 mod sizes;
 mod soundness;
 

@@ -1,4 +1,7 @@
 //! Dedukti's own tests and three proof libraries, from the folder that `LAMNORM_DEDUKTI` names.
+//!
+//! It has what the benchmark `dedukti` reads, Dedukti's `tests/OK` and `tests/KO`, and their `acu`
+//! folders as `ac/OK` and `ac/KO`. Run these with `cargo test --test dedukti -- --ignored outside`.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
