@@ -36,7 +36,7 @@ fn a_repeat_has_its_own_place_and_its_own_indices() {
     assert_eq!(refused_from("def t : N := both (size O (v O)) (v O)."), "v O).");
     let text = "def t (x : N) : N := both (S x) (on_n (y : N => both (S x) y)). #EVAL t O.";
     let run = check(&format!("{THEORY}{text}")).accepted();
-    assert_eq!(run.printed, ["both (S O) (on_n (y => both (S O) y))"]);
+    assert_eq!(run.printed, ["both (S O) (on_n (x => both (S O) x))"]);
 }
 
 #[test]
