@@ -8,11 +8,10 @@ use lamnorm_engine::value::{Env, Quote, Value};
 use crate::algebra::{Rewrite, Rewriter};
 use crate::fault::{Fault, Result};
 use crate::guard::Guard;
-use crate::parallel::Task;
 use crate::rule::RuleContext;
-use crate::signature::{Nature, Symbol};
+use crate::signature::Nature;
 use crate::syntax::{Claim, Command, Evaluation, Name, Names, NodeId, Rule, Target, Tree};
-use crate::theory::Theory;
+use crate::theory::{Obligation, Theory};
 use crate::typing::{Repeats, Typer};
 use crate::{Cause, print, steps};
 
@@ -22,13 +21,6 @@ pub enum Remark {
     Held,
     Failed(Fault),
     Warning(Fault),
-}
-
-/// What a declaration that states its type must satisfy: `⊢ ty ⇒ s`, and `⊢ body ⇐ ty`.
-#[derive(Clone, Copy)]
-pub struct Obligation {
-    ty: NodeId,
-    body: Option<NodeId>,
 }
 
 impl Theory {
@@ -57,7 +49,7 @@ impl Theory {
         tree: &Tree,
         remarks: &mut Vec<Remark>,
     ) -> Result<()> {
-        self.lowering.start(&mut self.engine, tree)?;
+        self.lowering.start(&mut self.engine, tree, &[])?;
         match command {
             Command::Declare { name, nature, private, ty } => {
                 let label = self.new_label(name)?;
@@ -135,8 +127,7 @@ impl Theory {
     fn establish(&mut self, tree: &Tree, obligation: Obligation) -> Result<Term> {
         let term = self.typer(tree).term(obligation.ty);
         if self.postpones {
-            let (tree, terms) = (tree.clone(), self.lowering.terms().clone());
-            self.postponed = Some(Task { obligation, tree, terms });
+            self.postponed = Some(obligation);
         } else {
             self.discharge(tree, obligation)?;
         }
@@ -222,9 +213,7 @@ impl Theory {
 
     /// `terms` are the symbol and its type.
     fn add(&mut self, name: Name, terms: [Term; 2], nature: Nature, private: bool) -> Result<()> {
-        let symbol = self.signature.symbol(&mut self.engine, terms, nature)?;
-        self.signature.add(self.names.spelling(name), Symbol { private, ..symbol });
-        Ok(())
+        self.signature.add(&mut self.engine, self.names.spelling(name), terms, nature, private)
     }
 
     fn print(

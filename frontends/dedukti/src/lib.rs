@@ -37,7 +37,6 @@
 
 mod algebra;
 mod checker;
-mod closed;
 mod command;
 mod directory;
 mod explain;
@@ -51,6 +50,7 @@ mod signature;
 mod stack;
 mod steps;
 mod syntax;
+mod telescope;
 mod text;
 mod theory;
 mod typing;

@@ -3,7 +3,7 @@
 //! An abstraction loses its domain, on which no computation depends. That is why the typing rules
 //! walk the syntax, and ask for a term only where they need a value.
 
-use std::mem::{replace, take};
+use std::mem::replace;
 
 use lamnorm_engine::{Engine, Limits, Mark, Term};
 
@@ -12,12 +12,13 @@ use crate::signature::{Signature, Sort};
 use crate::stack::with_room;
 use crate::syntax::{Form, Name, Node, NodeId, Tree};
 
-/// For each class of a command: the term of the member that was lowered last, after its depth. The
-/// term may have been released since.
-pub type Terms = Vec<Option<(u32, Term)>>;
+/// The term of the member of a class that was lowered last, after its depth. The term may have been
+/// released since.
+pub type Lowered = Option<(u32, Term)>;
 
 pub struct Lowering {
-    terms: Terms,
+    /// By class.
+    terms: Vec<Lowered>,
     /// The heads and arguments of the applications that are being built.
     parts: Vec<Term>,
     /// What the user last called the variable of each abstraction, by [`Term::index`].
@@ -50,14 +51,8 @@ impl Lowering {
     }
 
     /// What has been lowered of the present command.
-    pub fn terms(&self) -> &Terms {
+    pub fn terms(&self) -> &[Lowered] {
         &self.terms
-    }
-
-    /// Like [`Lowering::start`], where another has lowered a part of the command.
-    pub fn resume(&mut self, engine: &mut Engine, tree: &Tree, terms: Terms) -> Result<()> {
-        self.terms = terms;
-        Ok(engine.reserve(TERMS_PER_NODE * tree.len() as u64, &self.limits)?)
     }
 
     /// The number of times that a binder has been named.
@@ -78,12 +73,12 @@ impl Lowering {
         }
     }
 
-    /// Gets ready for the command whose terms are in `tree`.
-    pub fn start(&mut self, engine: &mut Engine, tree: &Tree) -> Result<()> {
-        let mut terms = take(&mut self.terms);
-        terms.clear();
-        terms.resize(tree.class_count(), None);
-        self.resume(engine, tree, terms)
+    /// Gets ready for the command whose terms are in `tree`. Another thread may have `lowered` some.
+    pub fn start(&mut self, engine: &mut Engine, tree: &Tree, lowered: &[Lowered]) -> Result<()> {
+        self.terms.clear();
+        self.terms.extend_from_slice(lowered);
+        self.terms.resize(tree.class_count(), None);
+        Ok(engine.reserve(TERMS_PER_NODE * tree.len() as u64, &self.limits)?)
     }
 
     /// The term of `node`.

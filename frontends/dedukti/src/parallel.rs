@@ -7,46 +7,28 @@
 //! If a check in the pool fails, the reader goes back to the first such declaration, and goes on alone.
 //! So every message is the reader's, and is the same as with one thread.
 
+mod batch;
 mod pool;
 mod worker;
 
+use std::mem::{replace, take};
+use std::sync::{Arc, Mutex};
+
 use lamnorm_engine::{Monitor, Stop};
 
-use self::pool::{Batch, Failure, Pool};
+use self::batch::{Batch, Context, Point};
+use self::pool::{Failure, Pool, lock};
 use self::worker::Worker;
 use crate::Settings;
-use crate::command::Obligation;
 use crate::directory::ModuleId;
-use crate::lower::Terms;
+use crate::signature::Excerpt;
 use crate::syntax::{Command, Span, Tree};
 use crate::theory::Theory;
 
 /// Checks are sent off once they have this many nodes. They then take far longer than making a library.
-const SHARE_NODES: usize = 1 << 13;
-/// A thread takes about this many nodes at a time: enough to dwarf the locking, and few enough for the
-/// threads to end together.
-const BATCH_NODES: usize = 1 << 10;
+const SHARE_NODES: usize = 1 << 15;
 /// This many keep a thread busy while the reader opens a file, or parses a large declaration.
-const BACKLOG_NODES: usize = 8 * SHARE_NODES;
-
-/// The check of one declaration.
-pub struct Task {
-    pub obligation: Obligation,
-    pub tree: Tree,
-    /// What the reader has lowered.
-    pub terms: Terms,
-}
-
-/// The reader's state before a command. Points compare by their places in the text.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Point {
-    pub module: ModuleId,
-    pub offset: usize,
-    pub span: Span,
-    symbols: usize,
-    rules: usize,
-    history: usize,
-}
+const BACKLOG_NODES: usize = 3 * SHARE_NODES;
 
 /// Where the reader goes on alone.
 pub struct Setback {
@@ -60,9 +42,11 @@ pub struct Crew {
     pool: Pool,
     /// That of the present command.
     point: Option<Point>,
-    /// Those that no batch has yet.
-    tasks: Vec<(Point, Task)>,
+    /// Those that have not been sent off, and the number of their nodes.
+    batches: Vec<Batch>,
     nodes: usize,
+    /// Those that the present module uses, and how many of them are there.
+    symbols: (Arc<Mutex<Excerpt>>, usize),
 }
 
 // Only its `JoinHandle`s are not unwind-safe, and nothing is done with them but joining.
@@ -76,11 +60,15 @@ impl Crew {
         settings.limits.memory = settings.limits.memory.map(|limit| limit / 2 / jobs);
         let workers = (0..jobs).map(|_| Worker::new(reader, settings)).collect();
         let pool = Pool::new(workers, reader.engine.monitor());
-        Crew { pool, point: None, tasks: Vec::new(), nodes: 0 }
+        Crew { pool, point: None, batches: Vec::new(), nodes: 0, symbols: Default::default() }
     }
 
     pub fn monitors(&self) -> &[Monitor] {
         self.pool.monitors()
+    }
+
+    pub fn start_module(&mut self) {
+        self.symbols = Default::default();
     }
 
     /// Whether workers can check what follows `command`. They know neither operators nor guards.
@@ -118,11 +106,13 @@ impl Crew {
     }
 
     /// Takes over the check that the last command has left.
-    pub fn collect(&mut self, reader: &mut Theory) {
-        if let Some((point, task)) = self.point.zip(reader.postponed.take()) {
-            self.nodes += task.tree.len();
-            self.tasks.push((point, task));
-        }
+    pub fn collect(&mut self, reader: &mut Theory, tree: &Tree) {
+        let Some((point, obligation)) = self.point.zip(reader.postponed.take()) else { return };
+        let last = self.batches.pop_if(|last| last.has_room(tree));
+        let mut batch = last.unwrap_or_else(|| Batch::new(tree));
+        batch.add(point, obligation, tree, reader.lowering.terms());
+        self.batches.push(batch);
+        self.nodes += tree.len();
     }
 
     /// Sends off the module's last checks, and gives the first module that is not fully checked.
@@ -132,21 +122,15 @@ impl Crew {
     }
 
     fn submit(&mut self, reader: &mut Theory) {
-        if self.tasks.is_empty() {
+        if self.batches.is_empty() {
             return;
         }
         let library = reader.engine.share().expect("the checker makes no metavariable");
-        let mut batches: Vec<Batch> = Vec::new();
-        for (point, task) in self.tasks.drain(..) {
-            if batches.last().is_none_or(|last| last.nodes >= BATCH_NODES) {
-                batches.push(Batch { library: library.clone(), tasks: Vec::new(), nodes: 0 });
-            }
-            let batch = batches.last_mut().expect("there is one");
-            batch.nodes += task.tree.len();
-            batch.tasks.push((point, task));
-        }
+        let (symbols, symbol_count) = (Arc::clone(&self.symbols.0), reader.names.symbols.len());
+        let exported = replace(&mut self.symbols.1, symbol_count);
+        reader.signature.export(&reader.names.symbols[exported..], &mut lock(&symbols));
+        self.pool.submit(take(&mut self.batches), &Context { library, symbols, symbol_count });
         self.nodes = 0;
-        self.pool.submit(batches, &reader.signature);
     }
 
     /// Waits for all the checks. If one has failed, it takes `reader` back to that declaration, and the

@@ -5,9 +5,9 @@ use std::ops::Index;
 use lamnorm_engine::value::{Env, Value};
 use lamnorm_engine::{Engine, Term};
 
-use crate::closed::{ClosedTypes, Telescope};
 use crate::directory::{Directory, ModuleId, Title, names_of};
 use crate::fault::{Fault, Result};
+use crate::telescope::Telescope;
 use crate::text::Span;
 use crate::{Cause, HashMap, HashSet};
 
@@ -50,6 +50,13 @@ pub struct Constant {
     pub value: Value,
 }
 
+/// Copies of some symbols, for a worker. Their values mean nothing to it.
+#[derive(Default)]
+pub struct Excerpt {
+    symbols: Vec<(SymbolId, Symbol)>,
+    domains: Vec<Term>,
+}
+
 struct Module {
     name: String,
     symbols: HashMap<Box<str>, SymbolId>,
@@ -58,9 +65,12 @@ struct Module {
 pub struct Signature {
     /// `x : A -> B` is the term `product A (λx. B)`.
     pub product: Term,
-    pub closed: ClosedTypes,
     sorts: [Constant; 2],
     symbols: Vec<Symbol>,
+    /// By id: a position in `symbols`. The two differ for a worker, which has only some symbols.
+    positions: Vec<u32>,
+    /// Those of the telescopes.
+    domains: Vec<Term>,
     injective: HashSet<Term>,
     /// The last one is being checked.
     modules: Vec<Module>,
@@ -77,8 +87,9 @@ impl Signature {
         Ok(Signature {
             sorts,
             product: engine.former("Π"),
-            closed: ClosedTypes::new(sorts[0].term),
             symbols: Vec::new(),
+            positions: Vec::new(),
+            domains: Vec::new(),
             injective: HashSet::default(),
             modules: Vec::new(),
             directory: Directory::default(),
@@ -87,9 +98,8 @@ impl Signature {
 
     /// A signature with just the sorts. Another engine must [revive](Signature::revive) it.
     pub fn without_symbols(&self) -> Signature {
-        let closed = ClosedTypes::new(self.sorts[0].term);
-        let (symbols, injective, modules, directory) = Default::default();
-        Signature { closed, symbols, injective, modules, directory, ..*self }
+        let (symbols, positions, domains, injective, modules, directory) = Default::default();
+        Signature { symbols, positions, domains, injective, modules, directory, ..*self }
     }
 
     /// Evaluates the sorts and the types again, if `engine` does not hold their values.
@@ -110,31 +120,43 @@ impl Signature {
         self.symbols.len()
     }
 
-    /// The term and the type of each symbol but the first `count`.
-    pub fn terms_since(&self, count: usize) -> impl Iterator<Item = [Term; 2]> {
-        self.symbols[count..].iter().map(|symbol| [symbol.term, symbol.type_term])
+    /// Adds these symbols to `excerpt`.
+    pub fn export(&self, symbols: &[SymbolId], excerpt: &mut Excerpt) {
+        for &id in symbols {
+            let telescope = self[id].telescope.copied(&self.domains, &mut excerpt.domains);
+            excerpt.symbols.push((id, Symbol { telescope, ..self[id] }));
+        }
     }
 
-    /// Makes a symbol of `term`, which has the type `type_term`.
-    pub fn symbol(
-        &mut self,
-        engine: &mut Engine,
-        [term, type_term]: [Term; 2],
-        nature: Nature,
-    ) -> Result<Symbol> {
-        let ty = engine.eval(type_term, Env::EMPTY)?;
-        let telescope = self.closed.telescope(engine, self.product, type_term);
-        Ok(Symbol { term, ty, type_term, nature, private: false, telescope })
+    /// Takes the first `count` symbols of `excerpt`, some of which it may have taken before. It has no
+    /// others.
+    pub fn import(&mut self, engine: &mut Engine, excerpt: &Excerpt, count: usize) -> Result<()> {
+        for (SymbolId(id), symbol) in &excerpt.symbols[self.symbols.len()..count] {
+            let ty = engine.eval(symbol.type_term, Env::EMPTY)?;
+            let telescope = symbol.telescope.copied(&excerpt.domains, &mut self.domains);
+            self.positions.resize(self.positions.len().max(*id as usize + 1), 0);
+            self.positions[*id as usize] = self.symbols.len() as u32;
+            self.symbols.push(Symbol { ty, telescope, ..*symbol });
+        }
+        Ok(())
     }
 
-    /// Adds a symbol without a name, as a worker does.
-    pub fn push(&mut self, symbol: Symbol) {
-        self.symbols.push(symbol);
+    /// Forgets the symbols that it has imported.
+    pub fn clear_imports(&mut self) {
+        self.symbols.clear();
+        self.domains.clear();
+    }
+
+    /// The closed types of the first parameters of `symbol`.
+    #[inline]
+    pub fn domains(&self, symbol: &Symbol) -> &[Term] {
+        symbol.telescope.domains(&self.domains)
     }
 
     /// Forgets the modules after `module`, and all but the first `count` symbols.
     pub fn go_back(&mut self, module: ModuleId, count: usize) {
         self.symbols.drain(count..).for_each(|symbol| _ = self.injective.remove(&symbol.term));
+        self.positions.truncate(count);
         self.modules.truncate(module.0 + 1);
         self.modules[module.0].symbols.retain(|_, id| (id.0 as usize) < count);
         self.directory.forget_after(module);
@@ -193,14 +215,25 @@ impl Signature {
         self.modules.iter().rev().find(has).map(|module| module.name.as_str())
     }
 
-    /// Adds a symbol to the current module, which has none of this name.
-    pub fn add(&mut self, name: &str, symbol: Symbol) {
-        if symbol.nature == Nature::Injective {
-            self.injective.insert(symbol.term);
+    /// Adds `term`, of the type `type_term`, to the current module, which has no symbol of this name.
+    pub fn add(
+        &mut self,
+        engine: &mut Engine,
+        name: &str,
+        [term, type_term]: [Term; 2],
+        nature: Nature,
+        private: bool,
+    ) -> Result<()> {
+        let ty = engine.eval(type_term, Env::EMPTY)?;
+        let telescope = Telescope::new(engine, self.product, type_term, &mut self.domains);
+        if nature == Nature::Injective {
+            self.injective.insert(term);
         }
         let (module, id) = (self.current(), SymbolId(self.symbols.len() as u32));
         self.modules[module.0].symbols.insert(name.into(), id);
-        self.symbols.push(symbol);
+        self.positions.push(id.0);
+        self.symbols.push(Symbol { term, ty, type_term, nature, private, telescope });
+        Ok(())
     }
 
     /// Whether `symbol` was declared `injective`.
@@ -213,6 +246,6 @@ impl Index<SymbolId> for Signature {
     type Output = Symbol;
 
     fn index(&self, symbol: SymbolId) -> &Symbol {
-        &self.symbols[symbol.0 as usize]
+        &self.symbols[self.positions[symbol.0 as usize] as usize]
     }
 }

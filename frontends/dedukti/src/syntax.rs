@@ -9,7 +9,7 @@ mod parser;
 mod terms;
 
 use std::mem::replace;
-use std::ops::Index;
+use std::ops::{Index, Range};
 
 pub use classes::Class;
 pub use imports::imports;
@@ -78,7 +78,7 @@ pub struct Node {
 }
 
 /// The terms of one command, in an array that the next command uses again.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub struct Tree {
     nodes: Vec<Node>,
     /// By class.
@@ -94,15 +94,23 @@ impl Tree {
         NodeId(self.nodes.len() as u32 - 1)
     }
 
-    pub fn len(&self) -> usize {
-        self.nodes.len()
+    pub fn with_capacity(nodes: usize, classes: usize) -> Tree {
+        Tree { nodes: Vec::with_capacity(nodes), is_repeated: Vec::with_capacity(classes) }
     }
 
-    pub fn symbols_mut(&mut self) -> impl Iterator<Item = &mut SymbolId> {
-        self.nodes.iter_mut().filter_map(|node| match &mut node.form {
-            Form::Symbol(symbol) => Some(symbol),
-            _ => None,
-        })
+    pub fn clear(&mut self) {
+        self.nodes.clear();
+        self.is_repeated.clear();
+    }
+
+    /// Appends these nodes and classes of `other`, without renumbering them.
+    pub fn extend(&mut self, other: &Tree, nodes: Range<usize>, classes: Range<usize>) {
+        self.nodes.extend_from_slice(&other.nodes[nodes]);
+        self.is_repeated.extend_from_slice(&other.is_repeated[classes]);
+    }
+
+    pub fn len(&self) -> usize {
+        self.nodes.len()
     }
 
     /// The nodes from position `first` through `last`.

@@ -2,16 +2,14 @@
 
 use std::time::Instant;
 
-use lamnorm_engine::{Engine, Limits, Stop};
+use lamnorm_engine::{Engine, Limits, Stop, Term};
 
 use crate::HashSet;
 use crate::algebra::Algebra;
-use crate::closed::Closed;
 use crate::guard::Guards;
 use crate::lower::Lowering;
-use crate::parallel::Task;
 use crate::signature::Signature;
-use crate::syntax::Names;
+use crate::syntax::{Names, NodeId};
 
 /// All that lasts from one command to the next.
 pub struct Theory {
@@ -20,7 +18,7 @@ pub struct Theory {
     pub names: Names,
     pub lowering: Lowering,
     /// Pairs of closed types that have been found convertible. More rules leave them so.
-    pub convertible: HashSet<(Closed, Closed)>,
+    pub convertible: HashSet<(Term, Term)>,
     pub algebra: Algebra,
     pub guards: Guards,
     pub dialect: Dialect,
@@ -28,7 +26,14 @@ pub struct Theory {
     /// Whether the next declaration that states its type is admitted unchecked. Its check is then left in
     /// `postponed`, for another thread.
     pub postpones: bool,
-    pub postponed: Option<Task>,
+    pub postponed: Option<Obligation>,
+}
+
+/// What a declaration that states its type must satisfy: `⊢ ty ⇒ s`, and `⊢ body ⇐ ty`.
+#[derive(Clone, Copy)]
+pub struct Obligation {
+    pub ty: NodeId,
+    pub body: Option<NodeId>,
 }
 
 /// The settings that decide what is well typed.

@@ -11,7 +11,6 @@ use lamnorm_engine::{Engine, Term};
 
 pub use self::shortcuts::Repeats;
 use crate::algebra::Rewriter;
-use crate::closed::Closed;
 use crate::fault::{Fault, Result};
 use crate::lower::Lowering;
 use crate::rule::RuleContext;
@@ -40,14 +39,14 @@ pub struct Typer<'a> {
     pub rule: RuleContext,
     pub repeats: Repeats,
     /// Pairs of closed types that have been found convertible.
-    pub convertible: &'a mut HashSet<(Closed, Closed)>,
+    pub convertible: &'a mut HashSet<(Term, Term)>,
 }
 
 pub struct Local {
     pub name: Name,
     pub ty: Value,
-    /// The number of the type that its binder states, if that has one.
-    closed: Option<Closed>,
+    /// The type that its binder states, if that is closed.
+    closed: Option<Term>,
     value: Value,
 }
 
@@ -231,7 +230,7 @@ impl Typer<'_> {
         if let Form::Product { name, domain, body } = self.tree[node].form {
             return with_room(|| self.product_sort(name, domain, body));
         }
-        if self.infer_closed(node)? == Some(Closed::TYPE) {
+        if self.infer_closed(node)? == Some(self.signature.sort(Sort::Type).term) {
             return Ok(Sort::Type);
         }
         let ty = self.infer(node)?;
@@ -327,7 +326,8 @@ impl Typer<'_> {
     }
 
     fn assume(&mut self, name: Name, ty: Value, written: Option<NodeId>) -> Result<Value> {
-        let closed = written.and_then(|node| self.signature.closed.find(self.term(node)));
+        let closed =
+            written.map(|node| self.term(node)).filter(|&ty| self.engine.loose_range(ty) == 0);
         let (variable, env) = self.engine.fresh(self.env)?;
         self.locals.push(Local { name, ty, closed, value: variable });
         self.env = env;

@@ -92,7 +92,10 @@ impl<'c, S: Borrow<Source>, O: FnMut(&Source, Event)> Run<'c, S, O> {
                 }
             }
             let result = self.checker.theory.run(command, parser.tree(), &mut remarks);
-            self.checker.crew.iter_mut().for_each(|crew| crew.collect(&mut self.checker.theory));
+            self.checker
+                .crew
+                .iter_mut()
+                .for_each(|crew| crew.collect(&mut self.checker.theory, parser.tree()));
             for remark in remarks.drain(..) {
                 self.say(remark, source, span)?;
             }
@@ -105,6 +108,7 @@ impl<'c, S: Borrow<Source>, O: FnMut(&Source, Event)> Run<'c, S, O> {
         signature.revive(engine)?;
         if resumed.is_none() {
             signature.start_module(&module_name(source.name()))?;
+            self.checker.crew.iter_mut().for_each(Crew::start_module);
         }
         Parser::new(source.text(), resumed.unwrap_or(0), names)
     }

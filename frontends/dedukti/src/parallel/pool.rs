@@ -6,26 +6,14 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
 
-use lamnorm_engine::{Library, Monitor, Stop, Term};
+use lamnorm_engine::{Library, Monitor, Stop};
 
+use super::batch::{Batch, Context, Point};
 use super::worker::Worker;
-use super::{Point, SHARE_NODES, Task};
-use crate::signature::Signature;
 
+/// Fewer nodes than this are checked in less time than it takes to start a thread and its engine.
+const THREAD_NODES: usize = 1 << 13;
 const STACK_BYTES: usize = 8 << 20;
-
-pub struct Batch {
-    pub library: Library,
-    /// There is at least one, and all are of one module.
-    pub tasks: Vec<(Point, Task)>,
-    pub nodes: usize,
-}
-
-impl Batch {
-    pub fn first(&self) -> Point {
-        self.tasks[0].0
-    }
-}
 
 pub struct Failure {
     pub point: Point,
@@ -44,8 +32,6 @@ pub struct Pool {
 
 struct Shared {
     state: Mutex<State>,
-    /// The term and the type of each of the reader's symbols.
-    symbols: Mutex<Vec<[Term; 2]>>,
     has_work: Condvar,
     is_idle: Condvar,
     has_failed: AtomicBool,
@@ -58,7 +44,7 @@ struct Shared {
 
 #[derive(Default)]
 struct State {
-    queue: VecDeque<Batch>,
+    queue: VecDeque<(Batch, Context)>,
     /// By worker: the first point of the batch that it is checking.
     claims: Vec<Option<Point>>,
     failure: Option<Failure>,
@@ -78,19 +64,20 @@ impl Shared {
 
     /// Lets worker `number` check the oldest batch, without the lock.
     fn work<'a>(&'a self, mut state: Guard<'a>, number: usize, worker: &mut Worker) -> Guard<'a> {
-        let Some(batch) = state.queue.pop_front() else { return state };
-        let (first, library) = (batch.first(), batch.library.clone());
+        let Some((batch, context)) = state.queue.pop_front() else { return state };
+        let first = batch.first();
         state.claims[number] = Some(first);
-        self.nodes.fetch_sub(batch.nodes, Ordering::Relaxed);
+        self.nodes.fetch_sub(batch.nodes(), Ordering::Relaxed);
         drop(state);
         // After a panic the reader checks the batch again, so that none is left waiting.
-        let checked = catch_unwind(AssertUnwindSafe(|| worker.check(batch, &self.symbols)));
+        let checked = catch_unwind(AssertUnwindSafe(|| worker.check(&batch, &context)));
+        drop(batch);
         let mut state = self.lock();
         state.claims[number] = None;
         if let Err((point, stop)) = checked.unwrap_or(Err((first, None)))
             && state.failure.as_ref().is_none_or(|failure| point < failure.point)
         {
-            state.failure = Some(Failure { point, stop, library });
+            state.failure = Some(Failure { point, stop, library: context.library });
             self.has_failed.store(true, Ordering::Relaxed);
             // Later checks have trusted this declaration, so they may never end.
             self.cancel_from(&mut state, Some(point));
@@ -125,18 +112,10 @@ impl Pool {
     /// `reader` is cancelled when a check fails.
     pub fn new(workers: Vec<Worker>, reader: Monitor) -> Pool {
         let state = Mutex::new(State { claims: vec![None; workers.len()], ..State::default() });
-        let (symbols, has_work, is_idle, has_failed, nodes) = Default::default();
+        let (has_work, is_idle, has_failed, nodes) = Default::default();
         let monitors = workers.iter().map(Worker::monitor).collect();
-        let shared = Arc::new(Shared {
-            state,
-            symbols,
-            has_work,
-            is_idle,
-            has_failed,
-            nodes,
-            monitors,
-            reader,
-        });
+        let shared =
+            Arc::new(Shared { state, has_work, is_idle, has_failed, nodes, monitors, reader });
         Pool { shared, workers, threads: Vec::new() }
     }
 
@@ -160,26 +139,20 @@ impl Pool {
     pub fn first_unchecked(&self) -> Option<Point> {
         let state = self.shared.lock();
         let failed = state.failure.as_ref().map(|failure| failure.point);
-        let queued = state.queue.front().map(Batch::first);
+        let queued = state.queue.front().map(|(batch, _)| batch.first());
         state.claims.iter().copied().chain([failed, queued]).flatten().min()
     }
 
-    pub fn submit(&mut self, batches: Vec<Batch>, signature: &Signature) {
-        let mut symbols = lock(&self.shared.symbols);
-        let known = symbols.len();
-        symbols.extend(signature.terms_since(known));
-        drop(symbols);
+    pub fn submit(&mut self, batches: Vec<Batch>, context: &Context) {
         let mut state = self.shared.lock();
         if state.failure.is_some() {
             return;
         }
-        self.shared
-            .nodes
-            .fetch_add(batches.iter().map(|batch| batch.nodes).sum(), Ordering::Relaxed);
-        state.queue.extend(batches);
+        self.shared.nodes.fetch_add(batches.iter().map(Batch::nodes).sum(), Ordering::Relaxed);
+        state.queue.extend(batches.into_iter().map(|batch| (batch, context.clone())));
         self.shared.has_work.notify_all();
         // A thread starts only when there is work for it. If the system refuses, the others do its share.
-        if self.queued_nodes() >= SHARE_NODES
+        if self.queued_nodes() >= THREAD_NODES
             && state.claims.iter().flatten().count() == self.threads.len()
             && self.workers.len() > 1
             && let Some(worker) = self.workers.pop()

@@ -1,27 +1,23 @@
 //! What one thread needs to check declarations: an engine on the reader's library, and the types.
 
-use std::num::NonZero;
-use std::sync::Mutex;
+use lamnorm_engine::{Engine, Mark, Monitor, Stop};
 
-use lamnorm_engine::{Engine, Mark, Monitor, Stop, Term};
-
-use super::pool::{Batch, lock};
-use super::{Point, Task};
+use super::batch::{Batch, Context, Point, Task};
+use super::pool::lock;
 use crate::directory::ModuleId;
 use crate::fault::{Fault, Result};
 use crate::lower::Lowering;
-use crate::signature::{Nature, SymbolId};
-use crate::syntax::Names;
+use crate::syntax::{Names, Tree};
 use crate::theory::Theory;
 use crate::{Cause, Settings};
 
 pub struct Worker {
     theory: Theory,
     settings: Settings,
+    /// That of the present task.
+    tree: Tree,
     /// The module of its last batch, and a mark from before the values in its signature.
     module: Option<(ModuleId, Mark)>,
-    /// For each of the reader's symbols: one more than its id in the worker's signature.
-    own_ids: Vec<Option<NonZero<u32>>>,
 }
 
 impl Worker {
@@ -39,7 +35,7 @@ impl Worker {
             postpones: false,
             postponed: None,
         };
-        Worker { theory, settings, module: None, own_ids: Vec::new() }
+        Worker { theory, settings, tree: Tree::default(), module: None }
     }
 
     pub fn monitor(&self) -> Monitor {
@@ -49,20 +45,32 @@ impl Worker {
     /// On failure, gives the point of the task and the [`stop`](super::pool::Failure::stop).
     pub fn check(
         &mut self,
-        mut batch: Batch,
-        symbols: &Mutex<Vec<[Term; 2]>>,
+        batch: &Batch,
+        context: &Context,
     ) -> std::result::Result<(), (Point, Option<Stop>)> {
         let failure = |point, fault: Fault| match fault.cause() {
             Cause::Stopped(stop @ (Stop::Time | Stop::Cancelled)) => (point, Some(stop)),
             _ => (point, None),
         };
-        self.theory.engine.move_to(&batch.library);
-        (self.enter(batch.first().module).and_then(|()| self.learn(&mut batch, symbols)))
-            .map_err(|fault| failure(batch.first(), fault))?;
-        for (point, task) in batch.tasks {
-            self.check_task(task).map_err(|fault| failure(point, fault))?;
+        let first = batch.first();
+        self.prepare(first.module, context).map_err(|fault| failure(first, fault))?;
+        for task in &batch.tasks {
+            self.check_task(batch, task).map_err(|fault| failure(task.point, fault))?;
         }
         Ok(())
+    }
+
+    fn check_task(&mut self, batch: &Batch, task: &Task) -> Result<()> {
+        let lowered = batch.unpack(task, &mut self.tree);
+        self.theory.lowering.start(&mut self.theory.engine, &self.tree, lowered)?;
+        self.theory.discharge(&self.tree, task.obligation)
+    }
+
+    fn prepare(&mut self, module: ModuleId, context: &Context) -> Result<()> {
+        self.theory.engine.move_to(&context.library);
+        self.enter(module)?;
+        let Theory { engine, signature, .. } = &mut self.theory;
+        signature.import(engine, &lock(&context.symbols), context.symbol_count)
     }
 
     /// It keeps the types of one module's symbols at a time, so that many workers take little memory.
@@ -80,41 +88,9 @@ impl Worker {
             }
         };
         engine.release_values(mark, &mut []);
-        *signature = signature.without_symbols();
+        signature.clear_imports();
         convertible.clear();
-        self.own_ids.fill(None);
         self.module = Some((module, mark));
         Ok(())
-    }
-
-    /// Renumbers the symbols of `batch` for the worker's signature, and adds those that it lacks.
-    fn learn(&mut self, batch: &mut Batch, symbols: &Mutex<Vec<[Term; 2]>>) -> Result<()> {
-        let Theory { engine, signature, .. } = &mut self.theory;
-        let mut lacking = Vec::new();
-        self.own_ids.resize(lock(symbols).len(), None);
-        for (_, task) in &mut batch.tasks {
-            for SymbolId(id) in task.tree.symbols_mut() {
-                let own = self.own_ids[*id as usize].get_or_insert_with(|| {
-                    lacking.push(*id as usize);
-                    NonZero::<u32>::MIN.saturating_add((signature.len() + lacking.len() - 1) as u32)
-                });
-                *id = own.get() - 1;
-            }
-        }
-        let symbols = lock(symbols);
-        let lacking = Vec::from_iter(lacking.into_iter().map(|id| symbols[id]));
-        drop(symbols);
-        for terms in lacking {
-            // Only the check of a rule asks for a symbol's nature.
-            let symbol = signature.symbol(engine, terms, Nature::Static)?;
-            signature.push(symbol);
-        }
-        Ok(())
-    }
-
-    fn check_task(&mut self, Task { obligation, tree, terms }: Task) -> Result<()> {
-        let Theory { engine, lowering, .. } = &mut self.theory;
-        lowering.resume(engine, &tree, terms)?;
-        self.theory.discharge(&tree, obligation)
     }
 }

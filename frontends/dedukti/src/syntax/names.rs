@@ -46,6 +46,8 @@ pub struct Names {
     long: HashTable<Name>,
     /// That of [`Name::NONE`], and then those of the names above `older`.
     meanings: Vec<Meaning>,
+    /// The symbols that they have stood for, in the order of first use.
+    pub symbols: Vec<SymbolId>,
     /// The last name of an earlier file.
     older: u32,
     hasher: RandomState,
@@ -53,12 +55,13 @@ pub struct Names {
 
 impl Names {
     pub fn new() -> Names {
-        let (spellings, short, long, meanings, hasher) = Default::default();
-        Names { spellings, starts: vec![0, 0], short, long, meanings, older: 0, hasher }
+        let (spellings, short, long, meanings, symbols, hasher) = Default::default();
+        Names { spellings, starts: vec![0, 0], short, long, meanings, symbols, older: 0, hasher }
     }
 
     pub(super) fn start_file(&mut self) {
         (self.short, self.long) = Default::default();
+        self.symbols.clear();
         self.meanings.clear();
         self.meanings.push(Meaning::default());
         self.older = self.starts.len() as u32 - 2;

@@ -38,8 +38,7 @@ impl<'t> Parser<'t> {
         if token.kind == Kind::End {
             return Ok(None);
         }
-        self.tree.nodes.clear();
-        self.tree.is_repeated.clear();
+        self.tree.clear();
         self.classes.clear();
         self.binders.clear();
         let mut reader = Reader {
@@ -205,6 +204,7 @@ impl<'r> Reader<'r> {
             Meaning { symbol: Some(symbol), .. } => symbol,
             _ => {
                 let symbol = self.symbol(token, name)?;
+                self.names.symbols.push(symbol);
                 *self.names[name].symbol.insert(symbol)
             }
         };

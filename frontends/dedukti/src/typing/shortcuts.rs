@@ -2,15 +2,16 @@
 //!
 //! - A subterm that a declaration repeats is checked and evaluated once. The parser has put equal
 //!   subterms in one class.
-//! - An argument for a parameter of a [closed](crate::closed) type is checked by comparing numbers.
+//! - An argument for a parameter of a [closed type](crate::telescope) is checked by comparing terms.
 
+use lamnorm_engine::Term;
 use lamnorm_engine::value::{Env, Value};
 
 use super::{Typer, WRONG_TYPE};
-use crate::closed::{Closed, Telescope};
 use crate::fault::Result;
 use crate::stack::with_room;
 use crate::syntax::{Chain, Form, Node, NodeId, Tree};
+use crate::telescope::Telescope;
 
 /// What has been found out about the subterms that a declaration repeats.
 ///
@@ -88,7 +89,7 @@ impl<'a> Typer<'a> {
         let mut env = Env::EMPTY;
         for (&domain, argument) in domains.iter().zip(arguments) {
             self.check_closed(argument, domain)?;
-            if telescope.result.is_none() {
+            if !telescope.is_closed {
                 let value = self.value(argument)?;
                 env = self.engine.bind(env, value)?;
             }
@@ -97,27 +98,27 @@ impl<'a> Typer<'a> {
     }
 
     #[inline(always)]
-    fn telescope(&self, head: NodeId) -> Option<(&'a Telescope, &'a [Closed])> {
+    fn telescope(&self, head: NodeId) -> Option<(&'a Telescope, &'a [Term])> {
         let Form::Symbol(symbol) = self.tree[head].form else { return None };
-        let telescope = &self.signature[symbol].telescope;
-        Some((telescope, self.signature.closed.domains(telescope)))
+        let symbol = &self.signature[symbol];
+        Some((&symbol.telescope, self.signature.domains(symbol)))
     }
 
     /// `Γ ⊢ node ⇒ A`, if `A` is closed and the rule above gives it. Otherwise this does nothing.
     #[inline(always)]
-    pub(super) fn infer_closed(&mut self, node: NodeId) -> Result<Option<Closed>> {
+    pub(super) fn infer_closed(&mut self, node: NodeId) -> Result<Option<Term>> {
         match self.tree[node].form {
-            Form::Symbol(symbol) => Ok(self.signature[symbol].telescope.alone()),
+            Form::Symbol(symbol) => Ok(Some(self.signature[symbol].type_term)),
             Form::Variable(index) => Ok(self.local(index).closed),
             Form::Application { head, .. } => self.infer_closed_application(node, head),
             _ => Ok(None),
         }
     }
 
-    fn infer_closed_application(&mut self, node: NodeId, head: NodeId) -> Result<Option<Closed>> {
+    fn infer_closed_application(&mut self, node: NodeId, head: NodeId) -> Result<Option<Term>> {
         let arguments = self.tree.arguments(head);
         let Some((telescope, domains)) = self.telescope(head) else { return Ok(None) };
-        if telescope.result.is_none() || arguments.clone().count() != domains.len() {
+        if !telescope.is_closed || arguments.clone().count() != domains.len() {
             return Ok(None);
         }
         if self.known(node).is_none_or(|known| !known.is_checked) {
@@ -125,12 +126,12 @@ impl<'a> Typer<'a> {
             with_room(|| pairs.try_for_each(|(argument, &ty)| self.check_closed(argument, ty)))?;
             self.known(node).into_iter().for_each(|known| known.is_checked = true);
         }
-        Ok(telescope.result)
+        Ok(Some(telescope.rest))
     }
 
     /// `Γ ⊢ node ⇐ expected`
     #[inline(always)]
-    fn check_closed(&mut self, node: NodeId, expected: Closed) -> Result<()> {
+    fn check_closed(&mut self, node: NodeId, expected: Term) -> Result<()> {
         match self.infer_closed(node)? {
             Some(actual) if actual == expected => Ok(()),
             actual => self.check_differently_written(node, expected, actual),
@@ -141,15 +142,18 @@ impl<'a> Typer<'a> {
     fn check_differently_written(
         &mut self,
         node: NodeId,
-        expected: Closed,
-        actual: Option<Closed>,
+        expected: Term,
+        actual: Option<Term>,
     ) -> Result<()> {
         if actual.is_some_and(|actual| self.convertible.contains(&(expected, actual))) {
             return Ok(());
         }
-        let wanted = self.closed_value(expected)?;
+        let wanted = self.engine.eval(expected, Env::EMPTY)?;
         let Some(actual) = actual else { return self.check(node, wanted) };
-        let found = self.closed_value(actual)?;
+        let found = match self.tree[node].form {
+            Form::Symbol(symbol) => self.signature[symbol].ty,
+            _ => self.engine.eval(actual, Env::EMPTY)?,
+        };
         if self.equal(wanted, found)? {
             self.convertible.insert((expected, actual));
             return Ok(());
@@ -159,10 +163,5 @@ impl<'a> Typer<'a> {
             // The type of a variable is shown as it was expected, and not as it was written.
             _ => self.check(node, wanted),
         }
-    }
-
-    #[inline]
-    pub(super) fn closed_value(&mut self, ty: Closed) -> Result<Value> {
-        Ok(self.engine.eval(self.signature.closed.term(ty), Env::EMPTY)?)
     }
 }

@@ -5,12 +5,9 @@ mod search;
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
-use std::iter::from_fn;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::mpsc::sync_channel;
-use std::sync::{Arc, Mutex};
-use std::thread;
 
 use lamnorm_dedukti::{Checker, Event, Source};
 use lamnorm_engine::{Limits, Monitor};
@@ -55,24 +52,20 @@ impl<'a> Modules<'a> {
             return Ok(Status::Done);
         }
         let (args, all) = (self.args, modules(self.args).count());
-        let jobs = crate::limits::affordable(args.jobs());
-        // They would double or treble the memory of a check, and save it little time.
+        // They would add half or more to the memory of a check, and save it little time.
         lamnorm_memory::refuse_huge_pages();
         let (mut reports, mut unread) = (Reports::new(args, self.limits), None);
         // For each file without a verdict: how many of the command line's had been begun with it.
         let begun = RefCell::new(VecDeque::new());
-        let checked = read_ahead(self.search.files(paths), jobs > 1, |files| {
-            let mut sources = files
-                .map_while(|(source, count)| {
-                    self.begun.store(count, Relaxed);
-                    begun.borrow_mut().push_back(count);
-                    source.map_err(|failure| unread = Some(failure)).ok()
-                })
-                .peekable();
-            if sources.peek().is_none() {
-                return Ok(());
-            }
-            let start = || start(args, self.limits, jobs, Arc::clone(&self.begun));
+        let mut sources = (self.search.files(paths))
+            .map_while(|(source, count)| {
+                self.begun.store(count, Relaxed);
+                begun.borrow_mut().push_back(count);
+                source.map_err(|failure| unread = Some(failure)).ok()
+            })
+            .peekable();
+        let checked = sources.peek().is_some().then(|| {
+            let start = || start(args, self.limits, Arc::clone(&self.begun));
             let (checker, _) = self.running.get_or_insert_with(start);
             let monitors = checker.monitors();
             checker.check_all(sources, |source, event| {
@@ -84,7 +77,9 @@ impl<'a> Modules<'a> {
                 }
             })
         });
-        let refused = checked.err().map(|diagnostic| typed::failure(diagnostic, &self.limits));
+        let refused = checked
+            .and_then(Result::err)
+            .map(|diagnostic| typed::failure(diagnostic, &self.limits));
         let Some(failure) = reports.unwritten.or(refused).or(unread) else {
             return Ok(reports.worst);
         };
@@ -102,12 +97,8 @@ impl<'a> Modules<'a> {
     }
 }
 
-fn start(
-    args: &Args,
-    limits: Limits,
-    jobs: usize,
-    begun: Arc<AtomicUsize>,
-) -> (Checker, Vec<Watch>) {
+fn start(args: &Args, limits: Limits, begun: Arc<AtomicUsize>) -> (Checker, Vec<Watch>) {
+    let jobs = crate::limits::affordable(args.jobs());
     let settings = args.dedukti.settings().eta(args.eta).native(!args.no_native);
     let mut checker = Checker::new(settings.limits(limits).jobs(jobs));
     modules(args).for_each(|path| checker.announce(&path.to_string_lossy()));
@@ -117,25 +108,6 @@ fn start(
         format!("file {} of {all}   {steps} β-steps", begun.load(Relaxed))
     });
     (checker, watches)
-}
-
-/// Gives `work` the `items`. If it is `wanted`, and the system allows it, a thread fetches each one early.
-fn read_ahead<T: Send, R>(
-    items: impl Iterator<Item = T> + Send,
-    wanted: bool,
-    work: impl FnOnce(&mut dyn Iterator<Item = T>) -> R,
-) -> R {
-    let items = Mutex::new(items.fuse());
-    let rest = || from_fn(|| items.lock().ok()?.next());
-    thread::scope(|scope| {
-        let (sender, receiver) = sync_channel(0);
-        let send_all = move || rest().try_for_each(|item| sender.send(item).ok());
-        match wanted {
-            true => drop(thread::Builder::new().spawn_scoped(scope, send_all)),
-            false => drop(send_all),
-        }
-        work(&mut receiver.into_iter().chain(rest()))
-    })
 }
 
 /// What is said about one module after another.
