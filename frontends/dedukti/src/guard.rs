@@ -123,7 +123,8 @@ impl Guards {
 
     /// A guard that has failed since the last call.
     pub fn take_failure(&self) -> Option<Guard> {
-        let number = self.failed.swap(0, Ordering::Relaxed).checked_sub(1)?;
+        let number = self.failed.load(Ordering::Relaxed).checked_sub(1)?;
+        self.failed.store(0, Ordering::Relaxed);
         Some(self.all[number].clone())
     }
 }

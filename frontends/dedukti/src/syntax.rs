@@ -89,7 +89,7 @@ impl Tree {
     const NO_NEXT: NodeId = NodeId(u32::MAX);
 
     #[inline(always)]
-    fn push(&mut self, (form, class): (Form, Class), span: Span, depth: u32) -> NodeId {
+    fn push(&mut self, form: Form, class: Class, span: Span, depth: u32) -> NodeId {
         self.nodes.push(Node { form, span, depth, class, next: Tree::NO_NEXT });
         NodeId(self.nodes.len() as u32 - 1)
     }

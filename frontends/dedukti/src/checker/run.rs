@@ -14,7 +14,7 @@ use crate::command::Remark;
 use crate::directory::ModuleId;
 use crate::fault::{Fault, Result};
 use crate::parallel::{Crew, Setback};
-use crate::syntax::{Parser, Span};
+use crate::syntax::{Parser, Span, Tree};
 use crate::theory::Theory;
 use crate::{Cause, Diagnostic};
 
@@ -26,6 +26,8 @@ pub struct Run<'c, S, O> {
     observer: O,
     /// The sources that have been read, and have no verdict yet.
     waiting: VecDeque<Waiting<S>>,
+    /// That of the last parser, whose memory the next one takes.
+    tree: Tree,
 }
 
 struct Waiting<S> {
@@ -51,7 +53,7 @@ type Verdict = std::result::Result<(), Diagnostic>;
 
 impl<'c, S: Borrow<Source>, O: FnMut(&Source, Event)> Run<'c, S, O> {
     pub fn new(checker: &'c mut Checker, observer: O) -> Self {
-        Run { checker, observer, waiting: VecDeque::new() }
+        Run { checker, observer, waiting: VecDeque::new(), tree: Tree::default() }
     }
 
     pub fn check_all(mut self, sources: impl Iterator<Item = S>) -> Verdict {
@@ -82,7 +84,10 @@ impl<'c, S: Borrow<Source>, O: FnMut(&Source, Event)> Run<'c, S, O> {
             let (Theory { names, signature, .. }, offset) =
                 (&mut self.checker.theory, parser.offset());
             let next = parser.next(names, signature).map_err(|it| self.fail(it, source, None))?;
-            let Some((command, span)) = next else { return Ok(()) };
+            let Some((command, span)) = next else {
+                self.tree = parser.into_tree();
+                return Ok(());
+            };
             if let Some(crew) = &mut self.checker.crew
                 && !crew.prepare(&mut self.checker.theory, &command, parser.tree(), (offset, span))
             {
@@ -110,7 +115,7 @@ impl<'c, S: Borrow<Source>, O: FnMut(&Source, Event)> Run<'c, S, O> {
             signature.start_module(&module_name(source.name()))?;
             self.checker.crew.iter_mut().for_each(Crew::start_module);
         }
-        Parser::new(source.text(), resumed.unwrap_or(0), names)
+        Parser::new(source.text(), resumed.unwrap_or(0), names, take(&mut self.tree))
     }
 
     fn say(

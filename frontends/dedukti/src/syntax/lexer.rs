@@ -99,6 +99,8 @@ fn common_token(text: &[u8]) -> Option<(Kind, usize)> {
                 (Kind::Qualified, dot + 1 + name)
             }
             length if is(ahead[length], IN_NAME) => return None,
+            // Most names end as no keyword does.
+            length if !ahead[length - 1].is_ascii_lowercase() => (Kind::Name, length),
             length => (keyword(&ahead[..length]), length),
         },
     })
@@ -163,14 +165,16 @@ impl<'t> Lexer<'t> {
         if self.text.get(self.at).is_some_and(|&byte| byte <= b' ') {
             self.skip_blanks();
         }
-        let Some((kind, length)) = common_token(&self.text[self.at..]) else { return self.any() };
-        let start = self.at;
-        self.at += length;
+        let (kind, start) = match common_token(&self.text[self.at..]) {
+            Some((kind, length)) => (self.take(length, kind), self.at - length),
+            None => self.any(),
+        };
         Token { kind, span: Span { start: start as u32, end: self.at as u32 } }
     }
 
+    /// Reads a token of any kind, and gives its start.
     #[inline(never)]
-    fn any(&mut self) -> Token {
+    fn any(&mut self) -> (Kind, usize) {
         loop {
             self.skip_blanks();
             let start = self.at;
@@ -185,7 +189,7 @@ impl<'t> Lexer<'t> {
                 [b'.', ..] => self.take(1, Kind::Dot),
                 _ => self.rare(),
             };
-            return Token { kind, span: Span { start: start as u32, end: self.at as u32 } };
+            return (kind, start);
         }
     }
 
@@ -337,6 +341,8 @@ impl<'t> Lexer<'t> {
 
 #[cfg(test)]
 mod tests {
+    use std::ops::Range;
+
     use super::*;
 
     #[test]
@@ -351,8 +357,9 @@ mod tests {
             let text = String::from_iter((0..60).map(|_| pieces[random.usize(..pieces.len())]));
             let (mut quick, mut slow) = (Lexer::new(&text), Lexer::new(&text));
             while slow.at < text.len() {
-                let (found, expected) = (quick.next(), slow.any());
-                assert_eq!((found.kind, found.span), (expected.kind, expected.span), "{text:?}");
+                let (found, expected) = (quick.next(), (slow.any(), slow.at));
+                let Range { start, end } = found.span.range();
+                assert_eq!(((found.kind, start), end), expected, "{text:?}");
             }
         }
     }

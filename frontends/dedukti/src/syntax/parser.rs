@@ -18,13 +18,13 @@ pub struct Parser<'t> {
 }
 
 impl<'t> Parser<'t> {
-    /// It starts at `offset`, before a command.
-    pub fn new(text: &'t str, offset: usize, names: &mut Names) -> Result<Self> {
+    /// It starts at `offset`, before a command. `tree` is only memory to use again.
+    pub fn new(text: &'t str, offset: usize, names: &mut Names, tree: Tree) -> Result<Self> {
         if u32::try_from(text.len()).is_err() {
             return Err(Fault::new(Cause::TooLarge, None, "the file is larger than 4 GiB"));
         }
         names.start_file();
-        let (tree, classes, binders) = Default::default();
+        let (classes, binders) = Default::default();
         Ok(Parser { text, lexer: Lexer::new(text).at(offset), tree, classes, binders })
     }
 
@@ -65,6 +65,10 @@ impl<'t> Parser<'t> {
     /// Where the next command starts.
     pub fn offset(&self) -> usize {
         self.lexer.offset()
+    }
+
+    pub fn into_tree(self) -> Tree {
+        self.tree
     }
 
     /// The terms of the last command.
@@ -186,20 +190,19 @@ impl<'r> Reader<'r> {
         self.names[name].level = level;
     }
 
-    /// What a plain or qualified name stands for.
+    /// A node for what a plain or qualified name stands for.
     #[inline(always)]
-    pub fn resolve(&mut self, token: Token) -> Result<(Form, Class)> {
+    pub fn resolve(&mut self, token: Token) -> Result<NodeId> {
         let name = self.names.intern(self.text, token.span);
         let in_rule = !self.variables.is_empty() || self.part != Part::Right;
         if in_rule && let Some(form) = self.resolve_in_rule(name, token.span)? {
-            return Ok((form, self.tree.new_class()));
+            let class = self.tree.new_class();
+            return Ok(self.leaf(token, form, class));
         }
         let symbol = match self.names[name] {
             Meaning { level: Some(level), .. } => {
-                return Ok((
-                    Form::Variable(self.depth() - 1 - level),
-                    self.binders[level as usize],
-                ));
+                let (index, class) = (self.depth() - 1 - level, self.binders[level as usize]);
+                return Ok(self.leaf(token, Form::Variable(index), class));
             }
             Meaning { symbol: Some(symbol), .. } => symbol,
             _ => {
@@ -208,7 +211,7 @@ impl<'r> Reader<'r> {
                 *self.names[name].symbol.insert(symbol)
             }
         };
-        Ok((Form::Symbol(symbol), Class::symbol(symbol)))
+        Ok(self.leaf(token, Form::Symbol(symbol), Class::symbol(symbol)))
     }
 
     #[inline(never)]

@@ -64,18 +64,17 @@ impl Reader<'_> {
 
     #[inline(always)]
     fn atom(&mut self, token: Token) -> Result<NodeId> {
-        let leaf = match token.kind {
-            Kind::Name | Kind::Qualified => self.resolve(token)?,
-            Kind::Type => (Form::Type, Class::TYPE),
+        match token.kind {
+            Kind::Name | Kind::Qualified => self.resolve(token),
+            Kind::Type => Ok(self.leaf(token, Form::Type, Class::TYPE)),
             Kind::Open => {
                 let term = self.term()?;
                 self.expect(Kind::Close, "`)`")?;
-                return Ok(term);
+                Ok(term)
             }
-            Kind::OpenCurly if self.part == Part::Left => return self.guard(token.span),
-            _ => return Err(self.unexpected(token, "a term")),
-        };
-        Ok(self.tree.push(leaf, token.span, self.depth()))
+            Kind::OpenCurly if self.part == Part::Left => self.guard(token.span),
+            _ => Err(self.unexpected(token, "a term")),
+        }
     }
 
     #[inline]
@@ -107,13 +106,12 @@ impl Reader<'_> {
             self.tree.nodes[last.index()].next = argument;
             last = argument;
         }
-        let form = match self.tree[head] {
+        Ok(match self.tree[head] {
             Node { form: Form::Abstraction { .. }, next, .. } if next == last => {
-                Form::Let { function: head, argument: last }
+                self.node(start, Form::Let { function: head, argument: last })
             }
-            _ => Form::Application { head, last },
-        };
-        Ok(self.node(start, form))
+            _ => self.node(start, Form::Application { head, last }),
+        })
     }
 
     /// The rest of a term that starts with the atom `head`.
@@ -174,6 +172,11 @@ impl Reader<'_> {
         Ok(body)
     }
 
+    #[inline(always)]
+    pub fn leaf(&mut self, token: Token, form: Form, class: Class) -> NodeId {
+        self.tree.push(form, class, token.span, self.depth())
+    }
+
     /// A node that ends with the last token read.
     #[inline(always)]
     pub fn node(&mut self, start: Span, form: Form) -> NodeId {
@@ -183,6 +186,6 @@ impl Reader<'_> {
     #[inline(always)]
     pub fn node_at(&mut self, depth: u32, start: Span, form: Form) -> NodeId {
         let class = self.classes.of_node(self.tree, form, depth);
-        self.tree.push((form, class), start.to(self.previous), depth)
+        self.tree.push(form, class, start.to(self.previous), depth)
     }
 }
