@@ -117,7 +117,11 @@ fn measure(problem: &Problem, lamnorm: &Path, args: &Args) -> Result<Vec<Outcome
         (on_path("kocheck"), &[]),
         // It finds an earlier module only in the object file that `-e` writes.
         (on_path("dk"), &["check", "-q", "-e"]),
-        (on_path("kocheck"), &["-j", "--"]),
+        // Its threads need as large a stack as it has alone.
+        (
+            on_path("kocheck").and(on_path("env")),
+            &["RUST_MIN_STACK=1073741824", "kocheck", "-j", "--"],
+        ),
     ];
     // What `kocheck` cannot do on one thread is not tried on all.
     let has_failed = Cell::new(false);
