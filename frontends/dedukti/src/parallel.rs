@@ -25,10 +25,10 @@ use crate::signature::Excerpt;
 use crate::syntax::{Command, Span, Tree};
 use crate::theory::Theory;
 
-/// Checks are sent off once they have this many nodes. They then take far longer than making a library.
+/// A share is sent off once it has this many nodes. It then takes far longer than making its library.
 const SHARE_NODES: usize = 1 << 15;
 /// This many keep a thread busy while the reader opens a file, or parses a large declaration.
-const BACKLOG_NODES: usize = 3 * SHARE_NODES;
+const BACKLOG_NODES: usize = 2 * SHARE_NODES;
 
 /// Where the reader goes on alone.
 pub struct Setback {
@@ -42,10 +42,10 @@ pub struct Crew {
     pool: Pool,
     /// That of the present command.
     point: Option<Point>,
-    /// Those that have not been sent off, and the number of their nodes.
+    /// The *share*: the batches that have not been sent off, and the number of their nodes.
     batches: Vec<Batch>,
     nodes: usize,
-    /// Those that the present module uses, and how many of them are there.
+    /// The symbols that the present module uses, and their number.
     symbols: (Arc<Mutex<Excerpt>>, usize),
 }
 
@@ -92,17 +92,24 @@ impl Crew {
         let (module, symbols) = (reader.signature.current(), reader.signature.len());
         let (rules, history) = (reader.algebra.rule_count(), reader.lowering.history_len());
         self.point = Some(Point { module, offset, span, symbols, rules, history });
-        if self.nodes >= SHARE_NODES || matches!(command, Command::Rules(_)) {
+        if self.nodes >= SHARE_NODES {
             self.submit(reader);
         }
-        // The queue should outlast the time that the reader would take for this check.
+        // A share is filled once it is begun. The queue should outlast the reader's own check.
         let enough = (BACKLOG_NODES + tree.len()) * self.pool.thread_count().max(1);
-        reader.postpones = self.nodes + self.pool.queued_nodes() < enough;
-        let only_adds = matches!(
-            command,
-            Command::Declare { .. } | Command::Define { .. } | Command::Rules(_) | Command::Nothing
-        );
-        only_adds && Crew::can_follow(command) && !self.pool.has_failed()
+        reader.postpones = self.nodes > 0 || self.pool.queued_nodes() < enough;
+        let evaluates = match command {
+            Command::Nothing => false,
+            Command::Declare { .. } | Command::Define { ty: Some(_), .. } => !reader.postpones,
+            Command::Define { .. } | Command::Rules(_) if Crew::can_follow(command) => true,
+            _ => return false,
+        };
+        // The reader may never get to the end of a command that comes after an error. So it needs
+        // another thread to find that error, and to stop it.
+        if evaluates {
+            self.submit(reader);
+        }
+        (!evaluates || self.pool.keep_going()) && !self.pool.has_failed()
     }
 
     /// Takes over the check that the last command has left.

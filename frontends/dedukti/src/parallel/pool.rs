@@ -151,10 +151,25 @@ impl Pool {
         self.shared.nodes.fetch_add(batches.iter().map(Batch::nodes).sum(), Ordering::Relaxed);
         state.queue.extend(batches.into_iter().map(|batch| (batch, context.clone())));
         self.shared.has_work.notify_all();
-        // A thread starts only when there is work for it. If the system refuses, the others do its share.
-        if self.queued_nodes() >= THREAD_NODES
-            && state.claims.iter().flatten().count() == self.threads.len()
-            && self.workers.len() > 1
+        let are_all_busy = state.claims.iter().flatten().count() == self.threads.len();
+        drop(state);
+        if are_all_busy && self.queued_nodes() >= THREAD_NODES {
+            self.start_thread();
+        }
+    }
+
+    /// Sees to it that the queue is worked on without the reader's help, and says whether it is.
+    pub fn keep_going(&mut self) -> bool {
+        if self.threads.is_empty() && self.queued_nodes() > 0 {
+            self.start_thread();
+            return !self.threads.is_empty();
+        }
+        true
+    }
+
+    /// If the system refuses it, the other threads do its work.
+    fn start_thread(&mut self) {
+        if self.workers.len() > 1
             && let Some(worker) = self.workers.pop()
         {
             let (shared, number) = (Arc::clone(&self.shared), self.workers.len());

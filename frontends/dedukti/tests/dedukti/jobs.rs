@@ -143,11 +143,19 @@ fn a_declaration_cannot_use_a_later_rule() {
 
 #[test]
 fn what_never_ends_after_an_error_is_stopped() {
-    let (bad, more) = ("def bad : N := p z.\n", filler(0..100));
-    for endless in ["thm t : P loop := p z.", "def c : P loop. [] c --> p z.", "#EVAL loop."] {
-        let text =
-            [PRELUDE, &more, bad, &filler(100..200), endless, " ", &filler(200..300)].concat();
-        assert!(agreed(&[&text], &[2, 5])[0].contains("wrong type"));
+    let bad = "def bad : N := p z.\n";
+    for endless in [
+        "thm t : P loop := p z.",
+        "def c : P loop. [] c --> p z.",
+        "def c := (x : P loop => x) (p z).",
+        "#EVAL loop.",
+    ] {
+        // With little to check no thread is wanted, and with much the reader does some of it.
+        for count in [0, 100, 600] {
+            let (before, after) = (filler(0..count), filler(count..count + count / 50));
+            let text = [PRELUDE, &before, bad, &after, endless].concat();
+            assert!(agreed(&[&text], &[2, 5])[0].contains("wrong type"));
+        }
     }
 }
 
