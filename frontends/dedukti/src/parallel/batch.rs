@@ -78,11 +78,15 @@ impl Batch {
         self.tasks.push(Task { point, obligation, nodes, classes });
     }
 
-    /// Copies the syntax of `task` to `tree`, and gives what has been lowered of it.
-    pub fn unpack(&self, task: &Task, tree: &mut Tree) -> &[Lowered] {
-        tree.clear();
-        tree.extend(&self.trees, task.nodes.clone(), task.classes.clone());
-        &self.terms[task.classes.clone()]
+    /// The syntax of `task`, and what has been lowered of it. The syntax is copied to `buffer`, unless it
+    /// is all that the batch has, which may be very much.
+    pub fn unpack<'a>(&'a self, task: &Task, buffer: &'a mut Tree) -> (&'a Tree, &'a [Lowered]) {
+        if self.tasks.len() == 1 {
+            return (&self.trees, &self.terms);
+        }
+        buffer.clear();
+        buffer.extend(&self.trees, task.nodes.clone(), task.classes.clone());
+        (buffer, &self.terms[task.classes.clone()])
     }
 
     pub fn nodes(&self) -> usize {

@@ -14,8 +14,8 @@ use crate::{Cause, Settings};
 pub struct Worker {
     theory: Theory,
     settings: Settings,
-    /// That of the present task.
-    tree: Tree,
+    /// For the syntax of the present task.
+    buffer: Tree,
     /// The module of its last batch, and a mark from before the values in its signature.
     module: Option<(ModuleId, Mark)>,
 }
@@ -35,7 +35,7 @@ impl Worker {
             postpones: false,
             postponed: None,
         };
-        Worker { theory, settings, tree: Tree::default(), module: None }
+        Worker { theory, settings, buffer: Tree::default(), module: None }
     }
 
     pub fn monitor(&self) -> Monitor {
@@ -61,9 +61,9 @@ impl Worker {
     }
 
     fn check_task(&mut self, batch: &Batch, task: &Task) -> Result<()> {
-        let lowered = batch.unpack(task, &mut self.tree);
-        self.theory.lowering.start(&mut self.theory.engine, &self.tree, lowered)?;
-        self.theory.discharge(&self.tree, task.obligation)
+        let (tree, lowered) = batch.unpack(task, &mut self.buffer);
+        self.theory.lowering.start(&mut self.theory.engine, tree, lowered)?;
+        self.theory.discharge(tree, task.obligation)
     }
 
     fn prepare(&mut self, module: ModuleId, context: &Context) -> Result<()> {
