@@ -60,7 +60,7 @@ impl<'a> Typer<'a> {
     ) -> Result<Value> {
         // An error could not show a value that was made under more binders.
         if let Some(&mut Some(value)) = self.known(node).map(&place)
-            && value.depth() <= self.env.len()
+            && self.engine.depth(value) <= self.env.len()
         {
             return Ok(value);
         }
