@@ -9,7 +9,7 @@ use super::backend::{Label, Var};
 use super::region::{Builder, is_eligible};
 use super::site::{Role, SiteId};
 use super::state::{Entry, Handle, Handles, Object, Real, State, Virtual};
-use crate::compile::code::{Exit, PARTIAL, Step};
+use crate::compile::code::{Exit, Node, PARTIAL, Step};
 use crate::heap::{Header, Kind, Layout, Ref};
 
 /// The size, in instructions, at which a region takes in no more calls. It still takes in the
@@ -18,6 +18,8 @@ const INSTRUCTIONS: usize = 400;
 const MOST_INSTRUCTIONS: usize = 6000;
 /// The most blocks on one path. Each has at most one thunk to update.
 pub(super) const BLOCKS: usize = 48;
+/// A switch with more cases is not copied into each path that reaches it, as its copies would multiply.
+const FEW_CASES: u32 = 3;
 /// The most objects that a path keeps track of.
 const OBJECTS: usize = 1000;
 /// The most objects that evaluating thunks ahead of need may add at a time.
@@ -64,17 +66,28 @@ impl Builder<'_> {
     /// Whether `path` would take in the block of `header`, rather than call it.
     pub(super) fn would_take_in(&self, path: &Path, header: Header, is_inside: bool) -> bool {
         let block = self.program.code.block(header);
-        let (is_cheap, step) =
-            (!self.exceeds(INSTRUCTIONS), block.node.as_ref().map(|it| &it.step));
+        let is_cheap = !self.exceeds(INSTRUCTIONS);
         is_eligible(block)
             && self.has_reserve(path)
             && match is_inside {
                 _ if block.selects() => true,
-                // The node before has forked on the header of the value, so these add next to no code.
-                true if matches!(step, Some(Step::Switch(_) | Step::Fire { .. })) => true,
+                true if block.node.as_ref().is_some_and(|node| self.is_slight(path, node)) => true,
                 true => is_cheap || !self.region.blocks.contains(&header.block()),
                 false => is_cheap && !path.entered.contains(&header),
             }
+    }
+
+    /// Whether `node` adds next to no code to `path`: it fires a rule, or is a switch that has few cases or
+    /// whose data has a known tag.
+    fn is_slight(&self, path: &Path, node: &Node) -> bool {
+        match &node.step {
+            Step::Switch(switch) => {
+                let value = path.state.object(path.state.argument(node.depth(switch.slot)));
+                self.header(value).is_some_and(|header| header.kind() == Kind::Data)
+                    || super::rules::breadth(node) <= FEW_CASES
+            }
+            step => matches!(step, Step::Fire { .. }),
+        }
     }
 
     /// Goes on along `path` until it ends or forks.
