@@ -10,7 +10,7 @@ use lamnorm_benches::figures::{Table, ratio};
 use lamnorm_benches::system::on_path;
 
 use crate::contest::{Timing, agree, checked};
-use crate::process::{Miss, Report, Runner, with_stack};
+use crate::process::{LONG, Miss, Report, Runner, with_stack};
 use crate::standings::{cell, speed_up};
 
 struct Program {
@@ -91,7 +91,11 @@ pub fn measure(runner: &Runner, checkouts: &Path, machines: &Machines) -> Result
         let lamnorm = |binary: &Path| {
             let mut command = Command::new(binary);
             command.args(["run", "-"]).args(program.bits.then_some("--bits"));
-            best(runner, &mut command, &stdin)
+            let first = best(runner, &mut command, &stdin)?;
+            // Of two long runs, the first would pay for the memory that the second finds ready.
+            let more = if first.seconds < LONG { 0 } else { runner.runs - 1 };
+            (0..more)
+                .try_fold(first, |so_far, _| Ok(so_far.faster(best(runner, &mut command, &stdin)?)))
         };
         let ours = lamnorm(machines.lamnorm);
         let theirs = checked(uni.clone().and_then(|()| program.on_uni(runner, &stdin)), &ours);
