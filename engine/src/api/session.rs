@@ -1,6 +1,6 @@
 //! Lazy values, for hosts that consume a result piece by piece.
 //!
-//! A session wraps the [values](crate::value) of an evaluator of its own. It adds what a stream needs:
+//! A session uses the handles and heads of [values](crate::value), on an evaluator of its own. It adds what a stream needs:
 //! terms are compiled whole, each handle is freed as it is used, and the machine may ask for input.
 
 use hashbrown::hash_map::Entry as Slot;
@@ -8,13 +8,15 @@ use hashbrown::hash_map::Entry as Slot;
 use crate::base::hash::IdMap;
 use crate::compile::{Entry, Subject};
 use crate::heap::view::APPLICATION_WORDS;
-use crate::heap::{Heap, Ref};
+use crate::heap::{Heap, Kind, Ref};
 use crate::library::store::TermId;
 use crate::library::variable::Level;
-use crate::value::{self, Forced, Head};
+use crate::value::{self, Head};
 use crate::worker::evaluator::Evaluator;
 use crate::worker::machine::{Halt, Machine, Terms};
 use crate::{Engine, Error, Options, Stop, Term};
+
+const FOREIGN: &str = "this value belongs to another session";
 
 /// One long query, in which the host builds lazy values and forces them one at a time.
 ///
@@ -145,39 +147,30 @@ impl<'e> Session<'e> {
         })
     }
 
-    /// Takes over the handle that was made last, so that the slots of freed ones are used again.
-    #[inline]
-    fn adopt(&mut self, newest: value::Value) -> Value {
-        Value(self.machine().handles.settle(newest))
-    }
-
-    #[inline]
+    #[inline(always)]
     fn hold(&mut self, object: Ref) -> Value {
-        let (evaluators, bound) = (&mut self.engine.evaluators, 0);
+        let evaluators = &mut self.engine.evaluators;
         let handles = &mut evaluators.values.as_mut().expect("the session is open").machine.handles;
-        let newest = handles.hold(object, bound, &mut evaluators.stamp);
-        self.adopt(newest)
+        Value(handles.fill(object, &mut evaluators.stamp))
     }
 
-    #[inline]
-    fn handle(&self, value: &Value) -> value::Value {
-        assert!(self.engine.holds(value.0), "this value belongs to another session");
-        value.0
-    }
-
-    #[inline]
+    #[inline(always)]
     fn object(&mut self, value: &Value) -> Ref {
-        let handle = self.handle(value);
-        self.machine().object(handle)
+        self.machine().handles.get(value.0).expect(FOREIGN)
     }
 
-    /// Takes over what `make` gives. After a stop no value is looked at, so any object will do.
+    #[inline(always)]
+    fn take(&mut self, value: Value) -> Ref {
+        self.machine().handles.vacate(value.0).expect(FOREIGN)
+    }
+
+    /// A value for what `make` allocates, once there is room for an application.
     #[inline]
-    fn make(&mut self, make: impl FnOnce(&mut Engine) -> Result<value::Value, Error>) -> Value {
-        match self.attempt(|session| make(session.engine)) {
-            Ok(newest) => self.adopt(newest),
-            Err(_) => self.hold(Heap::EMPTY),
-        }
+    fn make(&mut self, make: impl FnOnce(&mut Self) -> Ref) -> Value {
+        let room = self.attempt(|session| Ok(session.machine().reserve(APPLICATION_WORDS, 0)?));
+        // After a stop no value is looked at, so any object will do.
+        let object = room.map_or(Heap::EMPTY, |()| make(self));
+        self.hold(object)
     }
 
     fn launch(&mut self, term: Term) -> Result<Ref, Error> {
@@ -207,8 +200,10 @@ impl<'e> Session<'e> {
 
     /// The application of `function` to `argument`, not yet evaluated.
     pub fn apply(&mut self, function: Value, argument: Value) -> Value {
-        let handles = [&function, &argument].map(|value| self.handle(value));
-        let applied = self.make(|engine| engine.apply_unreduced(handles[0], handles[1]));
+        let applied = self.make(|session| {
+            let (function, argument) = (session.object(&function), session.object(&argument));
+            session.machine().heap.suspended(function, argument)
+        });
         self.discard(function);
         self.discard(argument);
         applied
@@ -223,8 +218,7 @@ impl<'e> Session<'e> {
     /// Lets go of `value`.
     #[inline]
     pub fn discard(&mut self, value: Value) {
-        let handle = self.handle(&value);
-        self.machine().handles.vacate(handle);
+        self.take(value);
     }
 
     /// A lazy stream of input. When the machine first needs it, it calls `next`, and the stream
@@ -235,9 +229,7 @@ impl<'e> Session<'e> {
     /// If the session has an input already. [`Session::force`] panics if `next` gives an open term.
     pub fn input(&mut self, next: impl FnMut() -> Term + 'e) -> Value {
         assert!(self.input.replace(Box::new(next)).is_none(), "a session has one input");
-        self.make(|engine| {
-            engine.make_value(APPLICATION_WORDS, 0, |it, _| it.unread_input()).map_err(Error::from)
-        })
+        self.make(|session| session.machine().unread_input())
     }
 
     /// Evaluates `value` to weak head normal form.
@@ -251,7 +243,7 @@ impl<'e> Session<'e> {
             return Ok(Shape::Int(value));
         }
         let mut arguments = Vec::new();
-        Ok(match self.take_apart(object, &mut arguments)? {
+        Ok(match self.take_apart(object, &mut arguments) {
             Some(head) => Shape::Stuck { head, arguments },
             None => Shape::Function(self.hold(object)),
         })
@@ -273,7 +265,7 @@ impl<'e> Session<'e> {
         spine: &mut Vec<Value>,
     ) -> Result<Option<Term>, Error> {
         let object = self.evaluate(function, arguments)?;
-        self.take_apart(object, spine)
+        Ok(self.take_apart(object, spine))
     }
 
     /// What `value` is, if that can be seen without a step: see [`Data`]. `None` says nothing about
@@ -293,20 +285,20 @@ impl<'e> Session<'e> {
     /// ```
     #[inline]
     pub fn peek(&self, value: &Value) -> Option<Data<'_>> {
-        let handle = self.handle(value);
-        let evaluator = self.engine.evaluators.values.as_ref().filter(|_| self.stop.is_none())?;
-        Data::of(&evaluator.machine, evaluator.machine.object(handle))
+        let machine = &self.engine.evaluators.values.as_ref()?.machine;
+        let object = machine.handles.get(value.0).expect(FOREIGN);
+        Data::of(machine, Some(object).filter(|_| self.stop.is_none())?)
     }
 
     /// The value of `function` applied to `arguments`.
     fn evaluate(&mut self, function: Value, arguments: &[Value]) -> Result<Ref, Error> {
-        self.machine().current = self.object(&function);
-        self.discard(function);
+        self.machine().current = self.take(function);
         self.attempt(|session| {
             session.machine().reserve(0, arguments.len())?;
             for argument in arguments.iter().rev() {
                 let object = session.object(argument);
-                session.machine().push_argument(object);
+                let machine = session.machine();
+                machine.push_argument(machine.heap.resolve(object));
             }
             loop {
                 let (Evaluator { machine, comparer, .. }, terms) = session.parts();
@@ -334,15 +326,18 @@ impl<'e> Session<'e> {
     /// Gives the symbol or the literal at the head of the evaluated `object`, unless that is an
     /// abstraction, and adds its arguments to `spine`.
     #[inline]
-    fn take_apart(&mut self, object: Ref, spine: &mut Vec<Value>) -> Result<Option<Term>, Error> {
-        Ok(match self.attempt(|session| Ok(session.engine.forced(object, 0)?))? {
-            Forced::Neutral { head: Head::Constant(head) | Head::Meta(head), spine: arguments } => {
-                // The first argument has the newest handle.
-                spine.extend(arguments.iter().map(|argument| self.adopt(argument)));
-                Some(head)
-            }
+    fn take_apart(&mut self, object: Ref, spine: &mut Vec<Value>) -> Option<Term> {
+        let (first, mut head) = (spine.len(), self.machine().heap.rigid(object));
+        while self.machine().heap.kind(head) == Kind::Neutral {
+            let application = self.machine().heap.application(head);
+            spine.push(self.hold(application.argument));
+            head = application.function;
+        }
+        spine[first..].reverse();
+        match self.engine.head(head)? {
+            Head::Constant(head) | Head::Meta(head) => Some(head),
             _ => None,
-        })
+        }
     }
 }
 

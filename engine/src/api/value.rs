@@ -155,20 +155,6 @@ impl Engine {
         })
     }
 
-    /// Like [`Engine::apply`], but even an abstraction is left to the machine, which counts the step.
-    #[inline]
-    pub(super) fn apply_unreduced(
-        &mut self,
-        function: Value,
-        argument: Value,
-    ) -> Result<Value, Error> {
-        self.prepare(APPLICATION_WORDS)?;
-        Ok(self.hold(|machine, _| {
-            let (function, argument) = (machine.bounded(function), machine.bounded(argument));
-            (machine.heap.suspended(function.0, argument.0), function.1.max(argument.1))
-        }))
-    }
-
     /// The body of `function`, if that is an abstraction which is seen not to use its argument. So
     /// a checker need not make a value for the argument of a plain arrow. `None` says nothing.
     #[inline]
@@ -329,10 +315,16 @@ impl Engine {
 
     /// The head and the spine of the evaluated `object`.
     #[inline(always)]
-    pub(super) fn forced(&mut self, object: Ref, bound: u32) -> Result<Forced, Stop> {
+    fn forced(&mut self, object: Ref, bound: u32) -> Result<Forced, Stop> {
         let (spine, head) = self.hold_spine(object, bound)?;
-        let machine = &self.evaluators.values.as_ref().expect("it holds the spine").machine;
-        let head = match machine.heap.kind(head) {
+        Ok(self.head(head).map_or(Forced::Function, |head| Forced::Neutral { head, spine }))
+    }
+
+    /// What the evaluated object `head`, which has no arguments, is to the host, unless it is an abstraction.
+    #[inline(always)]
+    pub(super) fn head(&mut self, head: Ref) -> Option<Head> {
+        let machine = &self.evaluators.values.as_ref().expect("it has the object").machine;
+        Some(match machine.heap.kind(head) {
             Kind::Variable => Head::Variable(machine.heap.level(head).0 - Level::FIRST.0),
             Kind::Constant if head == Heap::TUPLE => Head::Position,
             Kind::Constant => match machine.heap.term(head) {
@@ -345,9 +337,8 @@ impl Engine {
                 let term = literal(machine, &mut self.store, head);
                 Head::Constant(self.term(term))
             }
-            _ => return Ok(Forced::Function),
-        };
-        Ok(Forced::Neutral { head, spine })
+            _ => return None,
+        })
     }
 
     #[inline(never)]

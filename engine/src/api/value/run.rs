@@ -118,7 +118,7 @@ impl Engine {
 
     /// A handle for the object that `make` allocates in at most `words`.
     #[inline(always)]
-    pub(in crate::api) fn make_value(
+    pub(super) fn make_value(
         &mut self,
         words: usize,
         bound: u32,

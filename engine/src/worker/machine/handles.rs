@@ -115,22 +115,28 @@ impl Handles {
         self.objects.truncate((0..self.len()).rfind(is_older).map_or(0, |last| last + 1));
     }
 
-    /// Drops `value` alone, for a holder who never releases by a mark.
-    #[inline]
-    pub(crate) fn vacate(&mut self, value: Value) {
-        assert!(self.holds(value), "{STALE}");
-        self.objects.replace(value.position(), Heap::EMPTY);
-        self.vacant.push(value.position());
+    /// The object of `value` as it was held, unless `value` is no handle of these.
+    #[inline(always)]
+    pub(crate) fn get(&self, value: Value) -> Option<Ref> {
+        self.find(value).map(|slot| slot.0)
     }
 
-    /// Moves `newest`, which is the top handle, to a vacant slot if there is one.
-    #[inline]
-    pub(crate) fn settle(&mut self, newest: Value) -> Value {
-        let Some(position) = self.vacant.pop() else { return newest };
-        let (label, object) = (self.label(newest), self.objects.pop());
+    /// Drops `value` alone, for a holder who never releases by a mark. Gives what [`Handles::get`] would.
+    #[inline(always)]
+    pub(crate) fn vacate(&mut self, value: Value) -> Option<Ref> {
+        self.find(value)?;
+        self.vacant.push(value.position());
+        Some(self.objects.replace(value.position(), Heap::EMPTY))
+    }
+
+    /// Like [`Handles::hold`] for a closed object, but in a vacant slot if there is one.
+    #[inline(always)]
+    pub(crate) fn fill(&mut self, object: Ref, next: &mut u64) -> Value {
+        let Some(position) = self.vacant.pop() else { return self.hold(object, 0, next) };
+        let stamp = std::mem::replace(next, *next + 1);
         self.objects.replace(position, object);
-        self.objects.relabel(position, label);
-        Value::new(label.stamp, position)
+        self.objects.relabel(position, Label { stamp, bound: 0 });
+        Value::new(stamp, position)
     }
 }
 
