@@ -257,10 +257,16 @@ impl Machine {
     #[inline(always)]
     pub(crate) fn run(&mut self, terms: Terms<'_>) -> Result<(), Halt> {
         self.run_to_data(terms)?;
+        self.spell_out_if_data()
+    }
+
+    /// If the current object is [data](Kind::Data), replaces it by the equivalent neutral value.
+    #[inline(always)]
+    pub(crate) fn spell_out_if_data(&mut self) -> Result<(), Halt> {
         if self.heap.kind(self.current) == Kind::Data { Ok(self.spell_out()?) } else { Ok(()) }
     }
 
-    /// The same, but the result may be [data](Kind::Data).
+    /// Like [`Machine::run`], but the result may be [data](Kind::Data).
     #[inline(always)]
     pub(crate) fn run_to_data(&mut self, terms: Terms<'_>) -> Result<(), Halt> {
         self.may_collect();

@@ -18,13 +18,11 @@ impl Tables {
         terms: Terms<'_>,
         depth: Level,
     ) -> Result<(), Halt> {
-        match machine.run(terms) {
-            Err(Halt::Condition) => self.decide_conditions(machine, terms, depth),
-            outcome => outcome,
-        }
+        self.evaluate_to_data(machine, terms, depth)?;
+        machine.spell_out_if_data()
     }
 
-    /// The same, but the value may be [data](crate::heap::Kind::Data).
+    /// Like [`Tables::evaluate`], but the value may be [data](crate::heap::Kind::Data).
     #[inline(always)]
     pub(crate) fn evaluate_to_data(
         &mut self,
