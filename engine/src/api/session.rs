@@ -1,7 +1,8 @@
 //! Lazy values, for hosts that consume a result piece by piece.
 //!
-//! A session uses the handles and heads of [values](crate::value), on an evaluator of its own. It adds what a stream needs:
-//! terms are compiled whole, each handle is freed as it is used, and the machine may ask for input.
+//! A session uses the handles and heads of [values](crate::value), on an evaluator of its own. It adds
+//! what a stream needs: terms are compiled whole, each handle is freed as it is used, and the machine
+//! may ask for input.
 
 use hashbrown::hash_map::Entry as Slot;
 

@@ -57,7 +57,7 @@ use crate::{Difference, Engine, Error, Product, Stop, Term};
 /// comparisons. A type takes a few. Beyond this many it is a computation, which is quicker without them.
 const KEPT_UNFOLDINGS: usize = 64;
 
-/// The outermost shape of a value, from [`Engine::force`].
+/// A value in weak head normal form, from [`Engine::force`].
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Forced {

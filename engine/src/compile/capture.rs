@@ -21,6 +21,7 @@ pub(super) struct Captures {
     pub(super) statics: usize,
     /// The most blocks that the bindings take.
     pub(super) blocks: usize,
+    /// The constructors whose shared blocks are already counted in `blocks`.
     constructors: IdMap<Constructor, ()>,
     /// For each variable, the last list that it was added to.
     listed: Vec<u32>,

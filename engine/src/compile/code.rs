@@ -190,9 +190,9 @@ pub(crate) struct Code {
     vacant: Vec<BlockId>,
     /// Each with the abstractions that it comes from, if the machine records origins.
     constructors: IdMap<(Constructor, Box<[TermId]>), Layout>,
-    /// Those that have origins, by the youngest.
+    /// The code of constructors that record their origins, keyed by the newest of those terms.
     named: BTreeMap<TermId, Unit>,
-    /// The tags of data, by its constant and its number of fields.
+    /// The layouts of data objects, keyed by the constant and the number of fields.
     data: IdMap<(TermId, u32), Layout>,
     owned_bytes: usize,
     /// The most locals that a block has.

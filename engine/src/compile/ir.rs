@@ -42,7 +42,8 @@ pub(super) enum Value<'a> {
     Constructor(Constructor, &'a [Var], &'a [TermId]),
     /// A function and an argument, where the head is a symbol that never reduces.
     Neutral(&'a [Var]),
-    /// Such a symbol with the arguments that rules match it with: its term, and then its variable and those.
+    /// A symbol that never reduces, applied to as many arguments as rules match it with. `cons x xs` holds
+    /// the term `cons`, and the variables for `cons`, `x` and `xs`.
     Data(TermId, &'a [Var]),
     /// A symbol or a literal, and whether it never reduces.
     Constant(TermId, bool),

@@ -60,8 +60,9 @@ pub(crate) enum Kind {
     Suspended,
     /// A cell of an environment, which is never entered.
     Environment,
-    /// A constant with the arguments that rules match it with, in one object: those arguments. It is a
-    /// value to rules and to read-back. Anyone else who evaluates it gets the `Neutral` that it stands for.
+    /// A constant applied to as many arguments as rules match it with, such as `cons x xs`. The header
+    /// names the constant, and the fields are the arguments. Rules and read-back use the object as it is;
+    /// all other code evaluates it to the equivalent `Neutral`.
     Data,
 }
 

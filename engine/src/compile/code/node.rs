@@ -188,13 +188,14 @@ pub(crate) struct Case {
     pub(crate) successor: u32,
     /// How often the interpreter has taken it.
     pub(crate) taken: u32,
-    /// Whether it has been taken for a value that is no [data](Kind::Data), and the tag of one that is.
+    /// Whether the case has matched a value that is not a [data](Kind::Data) object.
     pub(crate) is_plain: bool,
+    /// The header of the last data object that the case has matched.
     pub(crate) tag: Option<Header>,
 }
 
 impl Case {
-    /// The forms in which it has been met: the tag of data, and `None` for any other.
+    /// What the case has matched so far: `Some` header for a data object, and `None` for other values.
     #[cfg(native)]
     pub(crate) fn forms(&self) -> impl Iterator<Item = Option<Header>> {
         self.tag.map(Some).into_iter().chain(self.is_plain.then_some(None))
